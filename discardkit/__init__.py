@@ -1,0 +1,27 @@
+"""Published methods for estimating fish discards."""
+
+import warnings
+from importlib import import_module
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from discardkit.errors import DataError, InputError
+
+if TYPE_CHECKING:
+    from discardkit.datasets.stocks import load_stock
+    from discardkit.stock import Stock, Survey
+
+__all__ = ["DataError", "InputError", "Stock", "Survey", "load_stock"]
+__version__ = version("discardkit")
+
+# In a notebook, tqdm asks for widgets as soon as a dependency imports it. We draw no such bars.
+warnings.filterwarnings("ignore", "IProgress not found")
+
+# Imported on first use, so that `discardkit --help` does not wait for pandas.
+_HOMES = {"Stock": "stock", "Survey": "stock", "load_stock": "datasets.stocks"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'discardkit' has no attribute {name!r}")
+    return getattr(import_module(f"discardkit.{_HOMES[name]}"), name)

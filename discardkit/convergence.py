@@ -1,0 +1,82 @@
+"""Whether a sampled fit can be trusted, judged from its table of diagnostics."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from discardkit import checks
+
+__all__ = ["Convergence"]
+
+DIVERGENCE_LIMIT = 0.01  # Share of draws above which the tails of a posterior are in doubt.
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What a fit aims for and may spend. Lengths are iterations per chain."""
+
+    rhat: float
+    ess: int
+    warm_up: int
+    first_draws: int
+    most_draws: int
+
+
+EFFORTS = {
+    "quick": Effort(rhat=1.05, ess=100, warm_up=400, first_draws=500, most_draws=2_000),
+    "full": Effort(rhat=1.01, ess=400, warm_up=1_000, first_draws=2_000, most_draws=16_000),
+}
+
+
+def effort_named(name: str) -> Effort:
+    return EFFORTS[checks.choice("effort", name, EFFORTS)]
+
+
+@dataclass(frozen=True, eq=False)
+class Convergence:
+    """`table` has a row per reported quantity: quantity, rhat, ess_bulk, divergences, draws."""
+
+    table: pd.DataFrame
+    effort: str
+
+    @property
+    def failing(self) -> pd.DataFrame:
+        """The rows that miss the effort's aim. A diagnostic that is NaN misses it."""
+        aim = effort_named(self.effort)
+        return self.table[~((self.table["rhat"] <= aim.rhat) & (self.table["ess_bulk"] >= aim.ess))]
+
+    @property
+    def converged(self) -> bool:
+        return self.failing.empty
+
+    @property
+    def divergent_share(self) -> float:
+        return float((self.table["divergences"] / self.table["draws"]).max())
+
+    @property
+    def figures(self) -> str:
+        return (
+            f"worst R-hat {self.table['rhat'].max():.3f}, least bulk ESS "
+            f"{self.table['ess_bulk'].min():,.0f}, {self.divergent_share:.2%} of draws divergent"
+        )
+
+    def problems(self) -> list[str]:
+        """What is wrong and what to try, in sentences. Empty if nothing is."""
+        aim, found = effort_named(self.effort), []
+        if not self.converged:
+            advice = (
+                "Run it again with effort set to full."
+                if self.effort == "quick"
+                else "Look for chains that disagree, and for ages or series that the model misfits."
+            )
+            found.append(
+                f"This fit has not converged for {', '.join(self.failing['quantity'])} "
+                f"({self.figures}). The aim is R-hat ≤ {aim.rhat} and ESS ≥ {aim.ess}. Treat its "
+                f"results as provisional. {advice}"
+            )
+        if self.divergent_share > DIVERGENCE_LIMIT:
+            found.append(
+                f"{self.divergent_share:.1%} of the draws diverged, so trust the medians more than "
+                "the ends of the intervals."
+            )
+        return found

@@ -1,0 +1,60 @@
+"""Stocks by ICES code, each assembled from public files by its description in descriptions/."""
+
+import io
+import re
+import tomllib
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from discardkit.datasets.registry import dataset
+from discardkit.datasets.simulated_stocks import SIMULATED_CODES, simulate_stock
+from discardkit.errors import InputError, suggestion
+from discardkit.readers.description import assemble, read_stock
+from discardkit.readers.files import read_bytes
+from discardkit.stock import Stock
+
+_DESCRIPTIONS = {p.stem: p for p in sorted(Path(__file__).with_name("descriptions").glob("*.toml"))}
+
+
+def load_stock(stock: str | PathLike[str]) -> Stock:
+    """A stock by its code, such as "cod.27.6a", or from a path. A code wins; "./name" is a path."""
+    if not isinstance(stock, str | PathLike) or stock == "":
+        raise InputError(f"stock must be a path or an ICES code in quotes, not {stock!r}.")
+    if isinstance(stock, str):
+        if stock in SIMULATED_CODES:
+            return simulate_stock(stock).stock
+        if source := _DESCRIPTIONS.get(stock):
+            description = tomllib.loads(source.read_text("utf-8"))
+            return replace(assemble(description, source, _public_file, stock), code=stock)
+        if (
+            re.fullmatch(r"[A-Za-z]{3}\.\d[\w.-]*|simulated[\w-]*", stock)
+            and not Path(stock).exists()
+        ):
+            hint = suggestion(stock, [*_DESCRIPTIONS, *SIMULATED_CODES])
+            raise InputError(f"'{stock}' is neither a file nor a stock that we hold. {hint}")
+    return read_stock(stock)
+
+
+def _public_file(name: str) -> Path:
+    group, _, file = name.partition("/")
+    return dataset(group).fetch(file)
+
+
+def official_series(code: str | None) -> pd.DataFrame:
+    """ICES's Fbar and SSB for a stock that we hold: quantity, year, value, assessment_year.
+
+    The table is empty for any other stock.
+    """
+    columns = ["quantity", "year", "value", "assessment_year"]
+    if code not in _DESCRIPTIONS:
+        return pd.DataFrame(columns=columns)
+    content = read_bytes(dataset("ices-summaries").fetch("SAG_summary.csv"))
+    rows = pd.read_csv(io.BytesIO(content), encoding_errors="replace", low_memory=False)
+    # Some stocks also have superseded "InitAdvice" rows.
+    rows = rows[(rows["fishstock"] == code) & (rows["Purpose"] == "Advice")]
+    rows = rows.rename(columns={"Year": "year", "F": "Fbar", "AssessmentYear": "assessment_year"})
+    tidy = rows.melt(["year", "assessment_year"], ["Fbar", "SSB"], var_name="quantity")
+    return tidy.dropna()[columns].reset_index(drop=True)

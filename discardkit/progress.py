@@ -1,0 +1,7 @@
+"""Progress of long work. `discardkit run` and `build` pass it on from the notebook's kernel."""
+
+import sys
+
+
+def report(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)

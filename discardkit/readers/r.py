@@ -1,0 +1,103 @@
+"""R's .RData and .rds files, read as data only. Nothing in them is evaluated.
+
+`rdata.read_rda` converts a whole file at once, and fails on many real FLR files over one odd
+attribute. `RObject` walks the parsed tree and converts only what is asked for.
+"""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import rdata
+from rdata.parser import RObjectType
+
+from discardkit.errors import InputError
+from discardkit.readers.files import read_bytes
+
+R_SUFFIXES = (".rdata", ".rda", ".rds")
+
+
+class RObject:
+    """One R value: a vector, a list, a data frame or an S4 object."""
+
+    def __init__(self, node: Any) -> None:
+        self._node = node.referenced_object if node.info.type is RObjectType.REF else node
+
+    @property
+    def attributes(self) -> dict[str, "RObject"]:
+        """The attributes by name. The slots of an S4 object are its attributes."""
+        return dict(_pairs(self._node.attributes))
+
+    @property
+    def classes(self) -> list[str]:
+        found = self.attributes.get("class")
+        return found.strings() if found else []
+
+    def items(self) -> list["RObject"]:
+        """The elements of a list; none for any other kind of value."""
+        is_list = self._node.info.type is RObjectType.VEC
+        return [RObject(node) for node in self._node.value] if is_list else []
+
+    def named(self) -> dict[str, "RObject"]:
+        """The elements of a list by name; those without one are numbered from 1."""
+        names = found.strings() if (found := self.attributes.get("names")) else []
+        return {
+            (names[i] if i < len(names) else "") or str(i + 1): item
+            for i, item in enumerate(self.items())
+        }
+
+    def strings(self) -> list[str]:
+        if self._node.info.type is not RObjectType.STR:
+            return []
+        return [_decoded(node.value) for node in self._node.value]
+
+    def numbers(self) -> np.ndarray:
+        """A numeric vector or array as floats, with NaN for NA, in R's column-major shape."""
+        values = np.ma.filled(np.ma.asarray(self._node.value).astype(float), np.nan)
+        shape = self.attributes.get("dim")
+        return values.reshape(shape.numbers().astype(int), order="F") if shape else values
+
+    def frame(self) -> pd.DataFrame:
+        """A data frame, with factors as their labels."""
+        return pd.DataFrame({name: item._column() for name, item in self.named().items()})
+
+    def _column(self) -> Any:
+        if "factor" in self.classes:
+            codes = np.nan_to_num(self.numbers()).astype(int)
+            return np.array([None, *self.attributes["levels"].strings()], object)[codes]
+        if self._node.info.type is RObjectType.STR:
+            return [None if n.value is None else _decoded(n.value) for n in self._node.value]
+        return self.numbers()
+
+
+def _decoded(value: bytes | None) -> str:
+    try:
+        return (value or b"").decode()
+    except UnicodeDecodeError:
+        return (value or b"").decode("cp1252", errors="replace")
+
+
+def _pairs(node: Any) -> Iterator[tuple[str, RObject]]:
+    while node is not None and node.info.type is RObjectType.LIST:
+        symbol = node.tag.referenced_object or node.tag
+        yield _decoded(symbol.value.value), RObject(node.value[0])
+        node = node.value[1]
+
+
+def read_r(path: Path) -> dict[str, RObject]:
+    """The objects in an R file by name. The one object of an .rds file takes the file's name."""
+    content = read_bytes(path)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            root = rdata.parser.parse_data(content).object
+        is_workspace = root.info.type is RObjectType.LIST
+        return dict(_pairs(root)) if is_workspace else {path.stem: RObject(root)}
+    except Exception:  # rdata reports a damaged file by whatever its parser trips over.
+        raise InputError(
+            "this is not an R data file, or it is damaged. Write it again with save() or "
+            "saveRDS().",
+            path,
+        ) from None
