@@ -1,0 +1,17 @@
+# A chapter is listed by its first page. The build adds the others from book/runs/<chapter>.yml.
+format: jb-book
+root: index
+parts:
+  - caption: Methods
+    chapters:
+      - file: ald
+  - caption: Manual
+    chapters:
+      - file: manual/commands
+      - file: manual/stock-files
+      - glob: manual/notebook-*
+      - file: manual/contributing
+  - caption: Sources
+    chapters:
+      - file: data-sources
+      - file: references

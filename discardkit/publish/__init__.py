@@ -1,0 +1,1 @@
+"""From notebooks to run folders and the book. Nothing here knows any fisheries science."""

@@ -1,0 +1,101 @@
+"""Output folders: filled aside, listed in a manifest, and swapped in only when complete."""
+
+import hashlib
+import json
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from discardkit import __version__
+from discardkit.errors import InputError, RunError
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+
+_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".ipynb_checkpoints"}
+
+
+def _files(folder: Path) -> list[str]:
+    inside = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return sorted(path.as_posix() for path in inside if not _LITTER.intersection(path.parts))
+
+
+def write_manifest(folder: Path, kind: str, facts: dict[str, Any]) -> None:
+    """Record the facts, and the SHA-256 of every file in the folder."""
+    outputs = {
+        name: hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in _files(folder)
+    }
+    manifest = {
+        "format": FORMAT,
+        "kind": kind,
+        "discardkit": __version__,
+        **facts,
+        "outputs": outputs,
+    }
+    text = json.dumps(manifest, indent=2, ensure_ascii=False)
+    (folder / MANIFEST).write_text(text + "\n", "utf-8", newline="\n")
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
+        is_newer = manifest["format"] > FORMAT and "discardkit" in manifest
+        manifest["outputs"].keys()
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        raise InputError("this is not a folder that discardkit wrote.", folder) from None
+    if is_newer:
+        raise InputError("a newer discardkit wrote this folder. Upgrade to read it.", folder)
+    return manifest
+
+
+def _check_replaceable(out: Path) -> None:
+    """Only an empty folder, or one that holds our own output and nothing else, is replaced."""
+    advice = "Choose a new or empty folder for --out."
+    if out.exists() and not out.is_dir():
+        raise InputError(f"this is a file. {advice}", out)
+    if Path.cwd().is_relative_to(out):
+        raise InputError(f"the working folder cannot be replaced. {advice}", out)
+    if not out.exists() or not (present := _files(out)):
+        return
+    ours = {MANIFEST, *read_manifest(out)["outputs"]} if MANIFEST in present else set()
+    if others := [name for name in present if name not in ours]:
+        raise InputError(f"it holds {others[0]}, which discardkit did not write. {advice}", out)
+
+
+@contextmanager
+def replacing(out: Path) -> Iterator[Path]:
+    """A folder to fill, which becomes `out` if no error is raised. Otherwise `out` is untouched.
+
+    After a RunError the unfinished folder is kept beside `out`, for finding the fault.
+    """
+    out = out.resolve()
+    _check_replaceable(out)
+    tag = secrets.token_hex(3)
+    fresh, old = (out.with_name(f"{out.name}.{state}-{tag}") for state in ("unfinished", "old"))
+    try:
+        fresh.mkdir(parents=True)
+    except OSError as error:
+        raise InputError(f"nothing can be written here: {error.strerror}.", out.parent) from None
+    try:
+        yield fresh
+    except RunError as error:
+        raise RunError(f"{error}\nWhat was done so far is in {fresh}") from None
+    except BaseException:
+        shutil.rmtree(fresh, ignore_errors=True)
+        raise
+    try:
+        _check_replaceable(out)
+        if out.exists():
+            out.rename(old)
+        fresh.rename(out)
+    except (OSError, InputError) as error:
+        if old.exists():
+            old.rename(out)
+        raise RunError(
+            f"{out} could not be replaced; one of its files may be open. ({error})\n"
+            f"The new results are in {fresh}"
+        ) from None
+    shutil.rmtree(old, ignore_errors=True)

@@ -1,0 +1,93 @@
+"""An executed notebook arranged as a page. The report and the book both start from this."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
+
+from discardkit.datasets.registry import by_checksum
+from discardkit.publish import markup
+from discardkit.publish.protocol import CHART, KEY, Role
+
+# A Markdown link to another of the book's pages: its text, then its target without the suffix.
+PAGE_LINK = re.compile(r"\[([^\[\]]*)\]\((?!\w+:)([^)#\s]+)\.(?:md|ipynb)(?:#[\w-]+)?\)")
+
+_TOP = (Role.LABEL, Role.WARNING, Role.FINDING)
+
+
+@dataclass
+class Block:
+    """A cell: Markdown, or code with its outputs as HTML."""
+
+    source: str
+    is_code: bool = False
+    tags: list[str] = field(default_factory=list)
+    html: str = ""
+
+
+@dataclass
+class Layout:
+    title: str
+    top: str  # HTML: labels, warnings and findings.
+    blocks: list[Block]
+
+
+def arrange(notebook: Any, facts: Mapping[str, Any]) -> Layout:
+    blocks: list[Block] = []
+    top: dict[Role, list[str]] = {role: [] for role in _TOP}
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            blocks.append(Block(cell.source))
+        elif cell.cell_type == "code":
+            body: list[str] = []
+            for role, html in _outputs(cell.outputs):
+                top.get(role, body).append(html)
+            blocks.append(Block(cell.source, True, cell.metadata.get("tags", []), "".join(body)))
+    title = facts["notebook"]
+    if blocks and not blocks[0].is_code and blocks[0].source.startswith("# "):
+        title, _, blocks[0].source = blocks[0].source[2:].partition("\n")
+    return Layout(facts.get("title", title), "".join(map("".join, top.values())), blocks)
+
+
+def _outputs(outputs: list[Any]) -> Iterator[tuple[Role, str]]:
+    charts = []
+    for output in outputs:
+        data = output.get("data", {})
+        role = Role(output.get("metadata", {}).get(KEY, Role.BODY.value))
+        if CHART in data:
+            charts.append(_chart(data[CHART]))
+        elif role is Role.CAPTION:
+            kind = "dk-panels" if len(charts) > 1 else "dk-single"
+            drawn, charts = f'<div class="{kind}">{"".join(charts)}</div>', []
+            yield role, f'<figure class="dk-figure">{drawn}{data["text/html"]}</figure>'
+        elif "text/html" in data:
+            yield role, data["text/html"]
+        elif "image/png" in data:
+            yield role, f'<img alt="A plot" src="data:image/png;base64,{data["image/png"]}">'
+        elif text := output.get("text") or data.get("text/plain"):
+            yield role, f"<pre>{escape(text)}</pre>"
+
+
+def _chart(spec: Mapping[str, Any]) -> str:
+    text = json.dumps(spec, separators=(",", ":")).replace("<", "\\u003c")
+    return (
+        f'<div class="dk-chart" role="group" aria-label="{escape(spec.get("description", ""))}">'
+        f'<script type="application/json">{text}</script></div>'
+    )
+
+
+def provenance(facts: Mapping[str, Any]) -> str:
+    """HTML that says how the page was made, and credits the public data that it read."""
+    settings = ", ".join(f"{k} = {v}" for k, v in facts["parameters"].items() if v is not None)
+    lines = [
+        f"Computed by the {facts['notebook']} notebook in {facts['seconds']:.0f} s: {settings}."
+    ]
+    for entry in facts.get("inputs", []):
+        if found := by_checksum(entry["sha256"]):
+            source = found[0]
+            lines.append(f"Data: {source.title}. {source.credit} (licence: {source.licence}).")
+        else:
+            lines.append(f"Read {entry['name']} (SHA-256 {entry['sha256'][:12]}…).")
+    return markup.bullets(dict.fromkeys(lines))

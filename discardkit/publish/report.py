@@ -1,0 +1,53 @@
+"""report.html: a run as one self-contained page."""
+
+from collections.abc import Mapping
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import vl_convert
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from discardkit.publish import markup
+from discardkit.publish.layout import PAGE_LINK, arrange, provenance
+from discardkit.publish.sources import STATIC
+
+
+def _mathml(latex: str, options: Mapping[str, Any]) -> str:
+    """Browsers draw MathML unaided, which saves each report 2 MB of MathJax."""
+    return convert(latex, display="block" if options["display_mode"] else "inline")
+
+
+_MARKDOWN = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=_mathml)
+
+
+@cache
+def chart_script() -> str:
+    """Vega, and our few lines that draw a page's charts with it."""
+    vega = vl_convert.javascript_bundle(None)
+    return f"(() => {{{vega}\n}})();\n{(STATIC / 'charts.js').read_text('utf-8')}"
+
+
+def write_report(notebook: Any, facts: Mapping[str, Any], path: Path) -> None:
+    layout = arrange(notebook, facts)
+    parts = [f"<h1>{escape(layout.title)}</h1>", layout.top]
+    for block in layout.blocks:
+        if block.is_code:
+            parts += [markup.folded("Code", f"<pre>{escape(block.source)}</pre>"), block.html]
+        else:
+            parts.append(_MARKDOWN.render(PAGE_LINK.sub(r"\1", block.source)))
+    parts.append(f'<footer class="dk-record">{provenance(facts)}</footer>')
+    style = "".join((STATIC / name).read_text("utf-8") for name in ("report.css", "page.css"))
+    body = "\n".join(parts)
+    path.write_text(
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<link rel="icon" href="data:,"><title>{escape(layout.title)}</title>'
+        f"<style>{style}</style></head>\n<body><main>{body}</main>\n"
+        f"<script>{chart_script()}</script></body></html>\n",
+        "utf-8",
+        newline="\n",
+    )

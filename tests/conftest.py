@@ -1,0 +1,76 @@
+"""Fixtures for what a test may need beyond the repository: data, reference results, a browser."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import stan_free_models  # noqa: F401  (sets PyTensor's flags before any test imports PyMC)
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Tests never download: without a mirror, every address leads to a closed port on this machine.
+os.environ["DISCARDKIT_HOST"] = "http://127.0.0.1:9"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+def lacking(what):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+@pytest.fixture(scope="session")
+def mirror():
+    """The folder of public data."""
+    folder = os.environ.get("DISCARDKIT_DATA")
+    if not folder or not Path(folder).is_dir():
+        lacking("the public data: set DISCARDKIT_DATA to a mirror")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def oracles(mirror):
+    """The folder of independent reference results."""
+    if not (folder := mirror.parent / "oracles").is_dir():
+        lacking("the reference results, in oracles/ beside the mirror")
+    return folder
+
+
+@pytest.fixture
+def browse():
+    """Opens a file in Chromium, once its charts are drawn.
+
+    The test fails on any console error, and on any request that leaves the disk.
+    """
+    from playwright.sync_api import sync_playwright
+
+    program = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None
+    )
+    if program is None:
+        lacking("Chromium on the PATH")
+    faults = []
+
+    def refuse(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+        page = browser.new_page()
+        page.set_default_timeout(90_000)
+        page.route(lambda url: url.startswith(("http", "ws")), refuse)
+        page.on("console", lambda note: note.type == "error" and faults.append(note.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+
+        def open_file(path, query=""):
+            page.goto(path.as_uri() + query)
+            assert not faults
+            page.wait_for_function("!document.querySelector('.dk-chart:not([data-drawn])')")
+            return page
+
+        yield open_file
+        browser.close()
+    assert not faults
