@@ -1,0 +1,133 @@
+"""A PyMC model as machine code that serves any data of any size.
+
+nutpie's own compiler fixes the sizes of the parameters, so each stock would be compiled anew.
+Here sizes and `pm.Data` are arguments, and PyTensor's disk cache serves later processes.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+import xarray as xr
+from filelock import FileLock
+from pymc.initial_point import make_initial_point_fn
+from pymc.pytensorf import compile as compile_graph
+from pymc.pytensorf import rewrite_pregrad
+from pytensor.graph.replace import graph_replace
+
+Point = Mapping[str, Any]
+
+
+class _Function:
+    """Outputs of a model as a function of one flat vector of its unconstrained parameters."""
+
+    def __init__(self, model: pm.Model, outputs: list[Any]) -> None:
+        flat, layout = pt.vector("flat"), pt.lvector("layout")
+        pieces, at = {}, 0
+        for value in model.value_vars:
+            if value.ndim == 0:
+                piece = flat[layout[at]]
+            else:
+                piece = flat[layout[at] : layout[at + 1]]
+                if value.ndim > 1:
+                    piece = piece.reshape([layout[at + 2 + axis] for axis in range(value.ndim)])
+            pieces[value] = value.type.filter_variable(piece)
+            at += 2 + value.ndim
+        with model:
+            self._function = compile_graph(
+                [flat, layout],
+                graph_replace(outputs, pieces, strict=False),
+                mode="NUMBA",
+                on_unused_input="ignore",
+            )
+        self._jitted = self._function.vm.jit_fn
+        self._jitted.targetoptions["nogil"] = True  # So that chains run side by side in threads.
+
+    def bind(self, layout: np.ndarray, example: np.ndarray) -> Callable[[np.ndarray], Any]:
+        """The function for the model's data as they stand now."""
+        data = [np.array(shared.get_value(), order="C") for shared in self._function.get_shared()]
+        jitted = self._jitted
+        # Numba compiles on the first call, and its cache is not safe for two writers.
+        with FileLock(pytensor.config.base_compiledir / "discardkit.lock"):
+            jitted(example.copy(), layout, *data)
+        return lambda flat: jitted(flat, layout, *data)
+
+
+class CompiledModel:
+    """Compiles a model once; `set_data` then swaps its data without compiling again."""
+
+    def __init__(self, model: pm.Model) -> None:
+        self.model = model
+        logp = rewrite_pregrad(model.logp())
+        gradient = pt.concatenate([g.ravel() for g in pytensor.grad(logp, model.value_vars)])
+        self._density = _Function(model, [logp, gradient])
+        recorded = [*model.free_RVs, *model.deterministics]
+        self._names = [variable.name for variable in recorded]
+        self._values = _Function(model, model.replace_rvs_by_values(recorded))
+
+    def set_data(self, data: Point, coords: Mapping[str, Sequence[Any]]) -> None:
+        """New values for the model's `pm.Data`, and new labels for its dimensions."""
+        for dim, labels in coords.items():
+            self.model.set_dim(dim, len(labels), list(labels))
+        for name, values in data.items():
+            shared = self.model[name]
+            shared.set_value(np.asarray(values, shared.dtype))
+
+    def bind(self) -> "BoundModel":
+        return BoundModel(self.model, self._density, self._values, self._names)
+
+
+class BoundModel:
+    """A compiled model with one set of data."""
+
+    def __init__(
+        self, model: pm.Model, density: _Function, values: _Function, names: list[str]
+    ) -> None:
+        self._model, self._names = model, names
+        self._coords = {dim: list(labels) for dim, labels in model.coords.items() if labels}
+        point = self._point({})
+        layout, start = [], 0
+        for value in point:
+            layout += [start, start + value.size, *value.shape]
+            start += value.size
+        self.default_start = np.concatenate([value.ravel() for value in point])
+        self._density = density.bind(np.array(layout, "int64"), self.default_start)
+        self._values = values.bind(np.array(layout, "int64"), self.default_start)
+
+    def _point(self, values: Point) -> list[np.ndarray]:
+        with pytensor.config.change_flags(mode="FAST_COMPILE"):
+            point = make_initial_point_fn(model=self._model, overrides=dict(values))(0)
+        return [np.asarray(point[value.name], float) for value in self._model.value_vars]
+
+    def flatten(self, values: Point) -> np.ndarray:
+        """The flat vector with these values by variable name, and PyMC's defaults for the rest."""
+        return np.concatenate([value.ravel() for value in self._point(values)])
+
+    def density(self, flat: np.ndarray) -> tuple[float, np.ndarray]:
+        """The log posterior density, with the transforms' Jacobians, and its gradient."""
+        try:
+            logp, gradient = self._density(flat)
+        except ZeroDivisionError:  # Numba's scalars raise where NumPy's would give infinity.
+            return np.nan, np.zeros_like(flat)
+        return float(logp), gradient
+
+    def variables(self, flat: np.ndarray) -> xr.Dataset:
+        """Every free and deterministic variable, from flat vectors by chain and draw."""
+        rows = [
+            self._values(draw) for draw in np.ascontiguousarray(flat).reshape(-1, flat.shape[2])
+        ]
+        variables = {}
+        for name, column in zip(self._names, zip(*rows, strict=True), strict=True):
+            values = np.array(column)
+            dims = self._model.named_vars_to_dims.get(name) or [None] * (values.ndim - 1)
+            labels = [dim or f"{name}_dim_{axis}" for axis, dim in enumerate(dims)]
+            variables[name] = (
+                ["chain", "draw", *labels],
+                values.reshape(flat.shape[:2] + values.shape[1:]),
+            )
+        draws = xr.Dataset(variables)
+        coords = {"chain": range(flat.shape[0]), "draw": range(flat.shape[1]), **self._coords}
+        return draws.assign_coords({dim: list(coords[dim]) for dim in draws.dims if dim in coords})
