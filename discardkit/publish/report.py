@@ -27,7 +27,7 @@ _MARKDOWN = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, rend
 @cache
 def chart_script() -> str:
     """Vega, and our few lines that draw a page's charts with it."""
-    vega = vl_convert.javascript_bundle(None)
+    vega = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
     return f"(() => {{{vega}\n}})();\n{(STATIC / 'charts.js').read_text('utf-8')}"
 
 
