@@ -2,6 +2,7 @@
 
 nutpie's own compiler fixes the sizes of the parameters, so each stock would be compiled anew.
 Here sizes and `pm.Data` are arguments, and PyTensor's disk cache serves later processes.
+That cache is lost if the gradient holds one of SciPy's special functions, such as digamma.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -16,6 +17,7 @@ from filelock import FileLock
 from pymc.initial_point import make_initial_point_fn
 from pymc.pytensorf import compile as compile_graph
 from pymc.pytensorf import rewrite_pregrad
+from pytensor.compile.mode import get_mode
 from pytensor.graph.replace import graph_replace
 
 Point = Mapping[str, Any]
@@ -26,21 +28,23 @@ class _Function:
 
     def __init__(self, model: pm.Model, outputs: list[Any]) -> None:
         flat, layout = pt.vector("flat"), pt.lvector("layout")
-        pieces, at = {}, 0
-        for value in model.value_vars:
-            if value.ndim == 0:
-                piece = flat[layout[at]]
-            else:
-                piece = flat[layout[at] : layout[at + 1]]
-                if value.ndim > 1:
-                    piece = piece.reshape([layout[at + 2 + axis] for axis in range(value.ndim)])
-            pieces[value] = value.type.filter_variable(piece)
-            at += 2 + value.ndim
+        variables = model.value_vars
+        parts = pt.split(flat, layout[: len(variables)], n_splits=len(variables))
+        pieces, at = {}, len(variables)
+        for value, part in zip(variables, parts if len(variables) > 1 else [flat], strict=True):
+            if value.ndim != 1:
+                part = (
+                    part.reshape([layout[at + i] for i in range(value.ndim)])
+                    if value.ndim
+                    else part[0]
+                )
+            pieces[value] = value.type.filter_variable(part)
+            at += value.ndim
         with model:
             self._function = compile_graph(
                 [flat, layout],
                 graph_replace(outputs, pieces, strict=False),
-                mode="NUMBA",
+                mode=get_mode("NUMBA").including("local_remove_all_assert"),
                 on_unused_input="ignore",
             )
         self._jitted = self._function.vm.jit_fn
@@ -89,10 +93,7 @@ class BoundModel:
         self._model, self._names = model, names
         self._coords = {dim: list(labels) for dim, labels in model.coords.items() if labels}
         point = self._point({})
-        layout, start = [], 0
-        for value in point:
-            layout += [start, start + value.size, *value.shape]
-            start += value.size
+        layout = [value.size for value in point] + [n for value in point for n in value.shape]
         self.default_start = np.concatenate([value.ravel() for value in point])
         self._density = density.bind(np.array(layout, "int64"), self.default_start)
         self._values = values.bind(np.array(layout, "int64"), self.default_start)

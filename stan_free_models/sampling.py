@@ -54,6 +54,7 @@ def sample(
     starts: Sequence[Point] | None = None,
     jitter: float = 1.0,
     target_accept: float = 0.8,
+    depths: tuple[int, int] = (0, 10),
     label: str = "fit",
 ) -> Posterior:
     """Sample the model with its data as they stand, until `reported` meet the effort's aim.
@@ -62,20 +63,18 @@ def sample(
     `jitter` on the unconstrained scale. Each further round carries on from the end of the last
     and doubles the draws, until the effort's budget is spent. If too many draws diverge, they
     count as warm-up and the chains go on with smaller steps. The draws depend on the seed, and
-    not on the number of cores.
+    not on the number of cores. `depths` bounds the doublings of a NUTS trajectory.
     """
     aim = effort_named(effort)
     random = np.random.default_rng(checks.whole("seed", seed, 0))
     model, began = compiled.bind(), time.monotonic()
-    origins = (
-        [model.flatten(start) for start in starts] if starts else [model.default_start] * CHAINS
-    )
-    positions = np.array([_jittered(model, origin, jitter, random) for origin in origins])
+    positions = _positions(model, starts, jitter, random)
 
     chains, length, spent = _Chains.empty(positions), aim.first_draws, 0
     while True:
         report(f"{label}: sampling {CHAINS} chains of {length:,} draws")
-        chains = chains.extended(_run(model, positions, aim.warm_up, length, target_accept, random))
+        settings = {"target_accept": target_accept, "mindepth": depths[0], "maxdepth": depths[1]}
+        chains = chains.extended(_run(model, positions, aim.warm_up, length, random, **settings))
         positions, spent = chains.flat[:, -1], spent + length
         draws = model.variables(chains.flat)
         verdict = Convergence(_diagnose(draws, reported, chains), effort)
@@ -88,6 +87,15 @@ def sample(
             target_accept = min(HIGHEST_TARGET, (1 + target_accept) / 2)
             chains = _Chains.empty(positions)
         length = spent
+
+
+def explore(
+    compiled: CompiledModel, starts: Sequence[Point], *, seed: int, jitter: float = 1.0
+) -> xr.Dataset:
+    """A few rough draws, good for tuning a model's coordinates and for nothing else."""
+    model, random = compiled.bind(), np.random.default_rng([seed, 1])
+    positions = _positions(model, starts, jitter, random)
+    return model.variables(_run(model, positions, 150, 30, random, maxdepth=6).flat)
 
 
 @dataclass(frozen=True)
@@ -110,6 +118,13 @@ class _Chains:
         return _Chains(flat.copy(), self.divergences + more.divergences, stride)
 
 
+def _positions(
+    model: BoundModel, starts: Sequence[Point] | None, jitter: float, random: np.random.Generator
+) -> np.ndarray:
+    origins = map(model.flatten, starts) if starts else [model.default_start] * CHAINS
+    return np.array([_jittered(model, origin, jitter, random) for origin in origins])
+
+
 def _jittered(
     model: BoundModel, origin: np.ndarray, jitter: float, random: np.random.Generator
 ) -> np.ndarray:
@@ -126,8 +141,8 @@ def _run(
     positions: np.ndarray,
     warm_up: int,
     length: int,
-    target_accept: float,
     random: np.random.Generator,
+    **settings: Any,
 ) -> _Chains:
     def chain(position: np.ndarray, seed: int) -> tuple[np.ndarray, int]:
         def start(attempt: int) -> np.ndarray:
@@ -153,9 +168,9 @@ def _run(
             tune=warm_up,
             draws=length,
             seed=int(seed),
-            target_accept=target_accept,
             save_warmup=False,
             progress_bar=False,
+            **settings,
         )
         return trace.posterior["flat"].values[0], int(trace.sample_stats["diverging"].sum())
 
