@@ -1,13 +1,17 @@
 """A PyMC model as machine code that serves any data of any size.
 
-nutpie's own compiler fixes the sizes of the parameters, so each stock would be compiled anew.
+nutpie's own compiler fixes the sizes of the parameters, so each data set would be compiled anew.
 Here sizes and `pm.Data` are arguments, and PyTensor's disk cache serves later processes.
 That cache is lost if the gradient holds one of SciPy's special functions, such as digamma.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+import hashlib
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
+import cloudpickle
 import numpy as np
 import pymc as pm
 import pytensor
@@ -19,8 +23,49 @@ from pymc.pytensorf import compile as compile_graph
 from pymc.pytensorf import rewrite_pregrad
 from pytensor.compile.mode import get_mode
 from pytensor.graph.replace import graph_replace
+from pytensor.graph.traversal import graph_inputs
 
 Point = Mapping[str, Any]
+
+
+def _cache_lock() -> FileLock:
+    """Neither Numba's cache nor ours is safe for two writers."""
+    return FileLock(pytensor.config.base_compiledir / "discardkit.lock")
+
+
+def _rewritten(model: pm.Model, inputs: list[Any], outputs: list[Any]) -> Any:
+    """The optimised function, kept on disk under a hash of the graph that it came from.
+
+    PyTensor orders its sums differently in each process. Left alone, that would defeat Numba's
+    cache, and the rounding would make one seed give different draws.
+    """
+    text = pytensor.dprint([*inputs, *outputs], file="str", print_type=True)
+    digest = hashlib.sha256(
+        f"{pm.__version__} {pytensor.__version__} {model.check_bounds} {text}".encode()
+    )
+    for leaf in graph_inputs(outputs):
+        if isinstance(getattr(leaf, "data", None), np.ndarray):  # The text abridges constants.
+            digest.update(leaf.data.tobytes())
+    path = pytensor.config.compiledir / f"discardkit-{digest.hexdigest()}.pickle"
+    with _cache_lock(), _deep_recursion():
+        if not path.exists():
+            with model:
+                mode = get_mode("NUMBA").including("local_remove_all_assert")
+                function = compile_graph(inputs, outputs, mode=mode, on_unused_input="ignore")
+            path.with_suffix(".part").write_bytes(cloudpickle.dumps(function))
+            path.with_suffix(".part").replace(path)
+        return cloudpickle.loads(path.read_bytes())
+
+
+@contextmanager
+def _deep_recursion() -> Iterator[None]:
+    """Pickling follows a graph from end to end."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, 20_000))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 class _Function:
@@ -40,22 +85,18 @@ class _Function:
                 )
             pieces[value] = value.type.filter_variable(part)
             at += value.ndim
-        with model:
-            self._function = compile_graph(
-                [flat, layout],
-                graph_replace(outputs, pieces, strict=False),
-                mode=get_mode("NUMBA").including("local_remove_all_assert"),
-                on_unused_input="ignore",
-            )
-        self._jitted = self._function.vm.jit_fn
+        outputs = graph_replace(outputs, pieces, strict=False)
+        self._shared = [leaf for leaf in graph_inputs(outputs) if hasattr(leaf, "get_value")]
+        arguments = {shared: shared.type() for shared in self._shared}
+        outputs = graph_replace(outputs, arguments) if arguments else outputs
+        self._jitted = _rewritten(model, [flat, layout, *arguments.values()], outputs).vm.jit_fn
         self._jitted.targetoptions["nogil"] = True  # So that chains run side by side in threads.
 
     def bind(self, layout: np.ndarray, example: np.ndarray) -> Callable[[np.ndarray], Any]:
         """The function for the model's data as they stand now."""
-        data = [np.array(shared.get_value(), order="C") for shared in self._function.get_shared()]
+        data = [np.array(shared.get_value(), order="C") for shared in self._shared]
         jitted = self._jitted
-        # Numba compiles on the first call, and its cache is not safe for two writers.
-        with FileLock(pytensor.config.base_compiledir / "discardkit.lock"):
+        with _cache_lock():  # Numba compiles on the first call.
             jitted(example.copy(), layout, *data)
         return lambda flat: jitted(flat, layout, *data)
 

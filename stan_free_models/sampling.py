@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import nutpie
@@ -16,11 +16,24 @@ from nutpie.compiled_pyfunc import from_pyfunc
 from discardkit import checks, machine
 from discardkit.convergence import DIVERGENCE_LIMIT, Convergence, effort_named
 from discardkit.progress import report
-from stan_free_models.compiled import BoundModel, CompiledModel, Point
+from stan_free_models.compiled import CompiledModel, Point
 
 CHAINS = 4
 MOST_KEPT = 2_000  # Draws per chain. Longer runs are thinned to this.
 HIGHEST_TARGET = 0.95  # Beyond this, steps shrink faster than divergences do.
+
+
+class Target(Protocol):
+    """A posterior over one flat vector of unconstrained numbers."""
+
+    def density(self, flat: np.ndarray) -> tuple[float, np.ndarray]:
+        """The log density and its gradient."""
+
+    def flatten(self, values: Point) -> np.ndarray:
+        """The flat vector with these values, and defaults for the rest."""
+
+    def variables(self, flat: np.ndarray) -> xr.Dataset:
+        """The model's variables, from flat vectors by chain and draw."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +59,7 @@ def intervals(draws: xr.DataArray) -> pd.DataFrame:
 
 
 def sample(
-    compiled: CompiledModel,
+    compiled: CompiledModel | Target,
     reported: Sequence[str],
     *,
     effort: str,
@@ -67,7 +80,8 @@ def sample(
     """
     aim = effort_named(effort)
     random = np.random.default_rng(checks.whole("seed", seed, 0))
-    model, began = compiled.bind(), time.monotonic()
+    model = compiled.bind() if isinstance(compiled, CompiledModel) else compiled
+    began = time.monotonic()
     positions = _positions(model, starts, jitter, random)
 
     chains, length, spent = _Chains.empty(positions), aim.first_draws, 0
@@ -89,13 +103,10 @@ def sample(
         length = spent
 
 
-def explore(
-    compiled: CompiledModel, starts: Sequence[Point], *, seed: int, jitter: float = 1.0
-) -> xr.Dataset:
-    """A few rough draws, good for tuning a model's coordinates and for nothing else."""
-    model, random = compiled.bind(), np.random.default_rng([seed, 1])
-    positions = _positions(model, starts, jitter, random)
-    return model.variables(_run(model, positions, 150, 30, random, maxdepth=6).flat)
+def explore(model: Target, starts: Sequence[Point], *, seed: int, jitter: float) -> np.ndarray:
+    """A few rough flat draws by chain, good for tuning a model's coordinates and nothing else."""
+    random = np.random.default_rng([seed, 1])
+    return _run(model, _positions(model, starts, jitter, random), 150, 50, random, maxdepth=6).flat
 
 
 @dataclass(frozen=True)
@@ -119,14 +130,14 @@ class _Chains:
 
 
 def _positions(
-    model: BoundModel, starts: Sequence[Point] | None, jitter: float, random: np.random.Generator
+    model: Target, starts: Sequence[Point] | None, jitter: float, random: np.random.Generator
 ) -> np.ndarray:
-    origins = map(model.flatten, starts) if starts else [model.default_start] * CHAINS
+    origins = map(model.flatten, starts) if starts else [model.flatten({})] * CHAINS
     return np.array([_jittered(model, origin, jitter, random) for origin in origins])
 
 
 def _jittered(
-    model: BoundModel, origin: np.ndarray, jitter: float, random: np.random.Generator
+    model: Target, origin: np.ndarray, jitter: float, random: np.random.Generator
 ) -> np.ndarray:
     for _ in range(100):
         position = origin + random.uniform(-jitter, jitter, origin.size)
@@ -137,7 +148,7 @@ def _jittered(
 
 
 def _run(
-    model: BoundModel,
+    model: Target,
     positions: np.ndarray,
     warm_up: int,
     length: int,

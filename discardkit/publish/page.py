@@ -48,6 +48,11 @@ class Page:
         """A reason for caution. It goes above every result."""
         _show(markup.box("warning", "Caution", markup.prose(template, values)), Role.WARNING)
 
+    def unconverged(self, template: str, **values: Any) -> None:
+        """Warn of an iteration that did not settle, and mark the run as not converged."""
+        self._record["converged"] = False
+        self.warn(template, **values)
+
     def simulated(self, template: str, **values: Any) -> None:
         """Say, above every result, that the page uses simulated or made-up data."""
         self._record["simulated"] = True

@@ -52,7 +52,7 @@ def read_stock(path: str | PathLike[str]) -> Stock:
 def assemble(description: dict[str, Any], source: Path, locate: Locate, name: str) -> Stock:
     """Build the stock that a description describes. `locate` turns its file names into paths."""
     with blaming(source):
-        _check_keys(description, ("format", *_SETTINGS, *_SWITCHES, *_RULES, *_METHOD_TABLES))
+        check_keys(description, ("format", *_SETTINGS, *_SWITCHES, *_RULES, *_METHOD_TABLES))
         if checks.whole("format", description.get("format", 1), 1) > FORMAT:
             raise InputError(f"this is format {description['format']}. Upgrade discardkit.")
         files = _entries(description["files"])
@@ -76,13 +76,16 @@ def assemble(description: dict[str, Any], source: Path, locate: Locate, name: st
         return replace(stock, notes=tuple(notes))
 
 
-def _check_keys(table: Any, known: Collection[str], where: str = "") -> None:
+def check_keys(table: Any, known: Collection[str], where: str = "") -> None:
     if not isinstance(table, dict):
         raise InputError(f"{where} must be a table of names and values, not {table!r}.")
     for key in table:
         if key not in known:
             place = f" in {where}" if where else ""
             raise InputError(f"'{key}' is not a setting{place}. {suggestion(key, known)}")
+
+
+_check_keys = check_keys
 
 
 def _listed(value: Any) -> list[Any]:
@@ -97,7 +100,7 @@ def _switch(key: str, value: Any) -> bool:
 
 def _entries(files: Any) -> dict[str, list[dict[str, Any]]]:
     """[files] with every entry in its long form: a list of tables, each with a path."""
-    _check_keys(files, _ROLES, "[files]")
+    check_keys(files, _ROLES, "[files]")
     entries: dict[str, list[dict[str, Any]]] = {}
     for role, given in files.items():
         entries[role] = [{"path": e} if isinstance(e, str) else e for e in _listed(given)]
@@ -105,7 +108,7 @@ def _entries(files: Any) -> dict[str, list[dict[str, Any]]]:
             raise InputError(f"files.{role} must be one file.")
         options = {"surveys": (), "flr_stock": ("object",)}.get(role, ("last_year",))
         for entry in entries[role]:
-            _check_keys(entry, ("path", *options), f"files.{role}")
+            check_keys(entry, ("path", *options), f"files.{role}")
             if not all(isinstance(entry.get(key, ""), str) for key in ("path", "object")):
                 raise InputError(f"files.{role} needs its names in quotes.")
             if not entry.get("path"):
@@ -165,7 +168,7 @@ def _chosen(surveys: list[Survey], wanted: Any) -> tuple[Survey, ...]:
         raise InputError('surveys must be a table, with a line like "IBTS Q1" = {} for each.')
     chosen = []
     for key, options in wanted.items():
-        _check_keys(options, ("name", "years", "ages", "plus_group"), f"surveys.{key}")
+        check_keys(options, ("name", "years", "ages", "plus_group"), f"surveys.{key}")
         matches = [s for s in surveys if key in (s.name, s.name.partition(":")[0].strip())]
         if len(matches) != 1:
             hint = suggestion(key, (survey.name for survey in surveys))
