@@ -103,10 +103,18 @@ def sample(
         length = spent
 
 
-def explore(model: Target, starts: Sequence[Point], *, seed: int, jitter: float) -> np.ndarray:
-    """A few rough flat draws by chain, good for tuning a model's coordinates and nothing else."""
-    random = np.random.default_rng([seed, 1])
-    return _run(model, _positions(model, starts, jitter, random), 150, 50, random, maxdepth=6).flat
+def explore(
+    model: Target,
+    starts: Sequence[Point],
+    random: np.random.Generator,
+    *,
+    warm_up: int,
+    draws: int,
+    jitter: float = 0.0,
+) -> np.ndarray:
+    """Flat draws from a short chain at each start, with no check on their convergence."""
+    positions = _positions(model, starts, jitter, random)
+    return _run(model, positions, warm_up, draws, random, mindepth=4, maxdepth=6).flat
 
 
 @dataclass(frozen=True)
@@ -187,7 +195,7 @@ def _run(
 
     with ThreadPoolExecutor(min(CHAINS, machine.cores())) as pool:
         flats, divergences = zip(
-            *pool.map(chain, positions, random.integers(2**31, size=CHAINS)), strict=True
+            *pool.map(chain, positions, random.integers(2**31, size=len(positions))), strict=True
         )
     return _Chains(np.array(flats), sum(divergences))
 

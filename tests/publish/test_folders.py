@@ -46,5 +46,5 @@ def test_typed_values_take_the_kind_that_the_default_suggests():
     given = {"stock": 2019, "ages": "[2, 4]", "seed": "7", "rate": "1e-2", "gears": "{BT: 0.5}"}
     expected = {"stock": "2019", "ages": [2, 4], "seed": 7, "rate": 0.01, "gears": {"BT": 0.5}}
     assert parameters.resolve(given, defaults) == expected
-    with pytest.raises(InputError, match="no parameter 'stok'. Did you mean 'stock'"):
+    with pytest.raises(InputError, match=r"no parameter 'stok'\. Did you mean 'stock'"):
         parameters.resolve({"stok": "x"}, defaults)

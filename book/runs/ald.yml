@@ -1,0 +1,26 @@
+datasets:
+  - cod-6a
+  - cod-north-sea
+  - whiting-6a
+  - whiting-north-sea
+  - haddock-northern-shelf
+  - saithe-north-sea
+  - plaice-north-sea
+  - plaice-north-sea-surveys
+  - sole-north-sea
+  - ices-summaries
+pages:
+  - {name: ald, notebook: ald-compared}
+  - {name: ald-model}
+  - {name: ald-cod-6a, notebook: ald, data: real, parameters: {stock: cod.27.6a}}
+  - {name: ald-cod-6a-flat, notebook: ald, data: real, parameters: {stock: cod.27.6a, flat_from_age: 4}}
+  - {name: ald-cod-north-sea, notebook: ald, data: real, parameters: {stock: cod.27.47d20}}
+  - {name: ald-whiting-6a, notebook: ald, data: real, parameters: {stock: whg.27.6a}}
+  - {name: ald-whiting-north-sea, notebook: ald, data: real, parameters: {stock: whg.27.47d}}
+  - {name: ald-haddock, notebook: ald, data: real, parameters: {stock: had.27.46a20}}
+  - {name: ald-saithe, notebook: ald, data: real, parameters: {stock: pok.27.3a46}}
+  - {name: ald-plaice, notebook: ald, data: real, parameters: {stock: ple.27.420}}
+  - {name: ald-sole, notebook: ald, data: real, parameters: {stock: sol.27.4}}
+  - {name: ald-simulated-cod, notebook: ald, data: simulated, parameters: {stock: simulated-cod}}
+  - {name: ald-simulated-whiting, notebook: ald, data: simulated, parameters: {stock: simulated-whiting}}
+  - {name: ald-simulation, notebook: ald-simulation}

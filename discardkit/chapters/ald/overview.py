@@ -1,0 +1,83 @@
+"""The computed prose and tables of the page that compares the stocks."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from discardkit.chapters.ald import paper, story
+from discardkit.chapters.ald.tables import StockRun, read_runs
+from discardkit.publish.claims import DIFFERS, REPRODUCED, Claim
+from discardkit.publish.page import Page
+
+
+def gather(page: Page, folder: str) -> tuple[list[StockRun], list[StockRun]]:
+    """The runs in Table 1's order, and apart from them any second runs with changed settings."""
+    found = read_runs(folder)
+    place = {code: i for i, code in enumerate(paper.KAPPA)}
+    found.sort(key=lambda pair: place.get(pair[0].about("code"), len(place)))
+    published = {run.name for run, _ in found if run.about("as_published")}
+    variants = [run for run, _ in found if run.name in published and not run.about("as_published")]
+    stocks = [run for run, _ in found if run not in variants]
+    page.cautions({run.name + " (changed settings)" * (run in variants): fit for run, fit in found})
+    if made_up := [run.name for run in stocks if run.about("simulated")]:
+        page.simulated(
+            "These stocks are made up: {names}. Their panels show what the method does, and say "
+            "nothing about real fisheries. Dots on their trends are the true values.",
+            names=", ".join(made_up),
+        )
+    page.save("summary", pd.concat(run.summary.assign(stock=run.name) for run in stocks))
+    return stocks, variants
+
+
+def clumping(runs: Sequence[StockRun]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Stock": run.name,
+            "Years": f"{run.summary['year'].min()}–{run.summary['year'].max()}",
+            "Our κ": run.kappa["median"],
+            "95% interval": f"{run.kappa['lower']:.2f} to {run.kappa['upper']:.2f}",
+            "The paper's κ": paper.KAPPA.get(run.about("code"), float("nan")),
+        }
+        for run in runs
+    )
+
+
+def reference_note(runs: Sequence[StockRun]) -> str:
+    """Whose values the dots are: the commonest source, and then the exceptions."""
+    notes = pd.Series({run.name: story.reference_note(run) for run in runs})
+    usual = notes.mode().iloc[0]
+    return " ".join(
+        [
+            usual,
+            *(
+                f"{name}: {note.lower()[:1]}{note[1:]}"
+                for name, note in notes.items()
+                if note not in (usual, "")
+            ),
+        ]
+    )
+
+
+def describe_modes(page: Page, runs: Sequence[StockRun]) -> None:
+    for run in runs:
+        if len(run.modes) > 1:
+            story.show_modes(page, run.name, run.modes)
+
+
+def findings(page: Page, runs: Sequence[StockRun], claims: Sequence[Claim]) -> None:
+    graded = max(runs, key=lambda run: run.change("L50"))
+    dumped = max(runs, key=lambda run: run.median("bulk").max())
+    verdicts = [claim.verdict for claim in claims]
+    page.finding(
+        "L50 rose most in {graded}, from **{l50[0]:.0f} cm** in the first five years to "
+        "**{l50[1]:.0f} cm** in the last five. Bulk discarding was greatest in {dumped}, at "
+        "**{bulk:.0%}** of the catch in {year}. Of the paper's claims checked below, {same} are "
+        "reproduced and {other} differ.",
+        graded=graded.name,
+        l50=graded.early_and_late("L50"),
+        dumped=dumped.name,
+        bulk=dumped.median("bulk").max(),
+        year=dumped.median("bulk").idxmax(),
+        same=verdicts.count(REPRODUCED),
+        other=verdicts.count(DIFFERS),
+    )

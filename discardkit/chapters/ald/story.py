@@ -1,0 +1,136 @@
+"""The computed prose of a stock's page."""
+
+from typing import Any
+
+import pandas as pd
+
+from discardkit.chapters.ald import figures
+from discardkit.chapters.ald.tables import StockRun
+from discardkit.publish.page import Page
+from discardkit.stock import Stock
+
+_DOUBTFUL = 0.1  # Two estimates of a mode's probability this far apart get a warning.
+
+
+def introduce(page: Page, stock: Stock, flat_from_age: Any) -> None:
+    page.title(stock.name if flat_from_age is None else f"{stock.name}, flat-topped")
+    if stock.simulated:
+        page.simulated(
+            "{name} is a made-up stock. Nothing on this page describes a real fishery.",
+            name=stock.name,
+        )
+    a, b = stock.need("length_weight")
+    page.say(
+        "Catches at ages {ages[0]} to {ages[1]}{plus}, from {years[0]} to {years[1]}. Lengths come "
+        "from stock weights by grams = {a:g} × cm^{b:g}. Years in which part of the catch may have "
+        "gone unreported: {underreported}.",
+        ages=stock.ages[[0, -1]],
+        plus="+" * stock.plus_group,
+        years=stock.years[[0, -1]],
+        a=a,
+        b=b,
+        underreported=", ".join(map(str, stock.underreported_years)) or "none",
+    )
+    page.notes(stock.notes)
+    rows = [
+        (
+            s.name,
+            f"{s.years[0]}–{s.years[-1]}",
+            f"{s.ages[0]}–{s.ages[-1]}{'+' * s.plus_group}",
+            s.midpoint,
+        )
+        for s in stock.surveys
+    ]
+    page.table(
+        pd.DataFrame(rows, columns=["Survey", "Years", "Ages", "Time of year"]), "The surveys."
+    )
+
+
+def save(page: Page, fit: Any, run: StockRun) -> None:
+    run.save(page)
+    page.save("fitted", fit.fitted())
+    page.save("chains", fit.chains())
+    if len(run.modes) > 1:
+        page.save("summary_by_mode", fit.summary_by_mode())
+    page.save_posterior(fit.draws.drop_vars(["expected", "log_density"]).astype("float32"))
+
+
+def describe_fit(page: Page, fit: Any) -> None:
+    for sentence in fit.against_bounds():
+        page.warn("{sentence}", sentence=sentence)
+    chains = fit.chains()
+    if chains["peak_bulk"].min() < 0.001 and chains["peak_bulk"].max() > 0.01:
+        page.warn(
+            "The chains give two accounts of the discards: bulk discarding of up to {most:.0%}, or "
+            "none at all. The share of chains behind each is not its probability, so the "
+            "intervals for bulk discarding, L50 and the selection range are only a guide.",
+            most=chains["peak_bulk"].max(),
+        )
+    page.table(
+        chains.rename(columns={"peak_bulk": "peak bulk", "kappa": "κ"}),
+        "Each chain's medians, for the last year where that applies. They should be close.",
+        fold="Chain by chain",
+    )
+    page.notes(fit.notes)
+
+
+def findings(page: Page, run: StockRun) -> None:
+    bulk = run.rows("bulk").set_index("year")
+    page.finding(
+        "The length at which half the fish are kept was **{l50[0]:.0f} cm** in the first five "
+        "years and **{l50[1]:.0f} cm** in the last five. Bulk discarding peaked at "
+        "**{bulk[median]:.0%}** of the catch in {year} (95% interval {bulk[lower]:.0%} to "
+        "{bulk[upper]:.0%}). In {f[year]} mean F was {f[median]:.2f} ({f[lower]:.2f} to "
+        "{f[upper]:.2f}), and SSB was {ssb[median]:,.0f} t ({ssb[lower]:,.0f} to "
+        "{ssb[upper]:,.0f}).{modes}",
+        l50=run.early_and_late("L50"),
+        year=bulk["median"].idxmax(),
+        bulk=bulk.loc[bulk["median"].idxmax()],
+        f=run.rows("Fbar").iloc[-1],
+        ssb=run.rows("SSB").iloc[-1],
+        modes=" Recent F has two modes, set side by side below." if len(run.modes) > 1 else "",
+    )
+
+
+def reference_note(run: StockRun) -> str:
+    if run.reference.empty:
+        return ""
+    if run.about("simulated"):
+        return "Dots are the true values."
+    return f"Dots are ICES's assessment of {run.reference['assessment_year'].iloc[0]}."
+
+
+def describe_modes(page: Page, fit: Any) -> None:
+    modes = fit.modes()
+    if len(modes) == 1:
+        return
+    show_modes(page, fit.stock.name, modes)
+    if (modes["most"] - modes["least"]).max() > _DOUBTFUL:
+        page.warn(
+            "Recent F has two modes whose probabilities are poorly measured. Read each alone."
+        )
+    page.figure(
+        figures.modes(fit.summary_by_mode(), fit.mode_profile()),
+        "Each mode alone, and the posterior density between them on a log scale. Chains seldom "
+        "cross the valley, so the density was measured by holding chains at each step across it, "
+        "once from either side. Where the modes' L50 agree, the account of discarding does not "
+        "depend on which is right.",
+        alt_text="F, SSB and L50 in each mode, and the posterior density of recent F.",
+    )
+
+
+def show_modes(page: Page, name: str, modes: pd.DataFrame) -> None:
+    high, low = (modes.set_index("mode").loc[mode] for mode in ("high F", "low F"))
+    page.say(
+        "**{name} has two modes.** The same catches and surveys fit a small stock that is fished "
+        "hard (recent F {high[Fbar]:.2f}, SSB {high[SSB]:,.0f} t), or a larger one that is fished "
+        "lightly (F {low[Fbar]:.2f}, SSB {low[SSB]:,.0f} t). In the first, the oldest fish suffer "
+        "{high[dome]:.0%} of the highest F at age, and in the second {low[dome]:.0%}: the lower "
+        "that is, the more the stock rests on old fish that the gear seldom catches. Under the "
+        "model the low-F mode has a probability of {low[probability]:.2g} (two independent "
+        "estimates: {low[least]:.2g} and {low[most]:.2g}). The other results mix the two modes in "
+        "that proportion.",
+        name=name,
+        high=high,
+        low=low,
+    )

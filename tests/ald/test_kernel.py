@@ -1,0 +1,156 @@
+"""The fast density against finite differences, a plain loop, and the PyMC model."""
+
+import numpy as np
+import pytest
+
+from discardkit import InputError, load_stock
+from stan_free_models.ald import kernel, model
+from stan_free_models.ald.arrays import lay_out
+from stan_free_models.ald.fitting import confirm
+from stan_free_models.ald.inputs import prepare
+from stan_free_models.ald.starts import carried_over, starting_point
+from stan_free_models.ald.target import AldTarget
+
+
+@pytest.fixture(scope="module")
+def stock():
+    small = load_stock("simulated-cod").between(2000, 2006).with_ages(1, 5)
+    return small.with_settings(
+        bycatch=0.2 * small.landings.iloc[::2], f_before_spawning=0 * small.maturity + 0.25
+    )
+
+
+@pytest.fixture(params=["plus group", "flat top, true last age"])
+def target(request, stock):
+    inputs = (
+        prepare(stock)
+        if request.param == "plus group"
+        else prepare(stock.with_settings(plus_group=False), 4)
+    )
+    return AldTarget(inputs, lay_out(inputs, np.linspace(0.1, 3, len(stock.years))))
+
+
+def points(target, count, near_bounds=False):
+    start = dict(starting_point(target, 0.5))
+    if near_bounds:
+        start["level"][: kernel.MAIN_F + 1] = [49, 1.5, -48, 0.5]
+    flat = target.flatten(start)
+    return flat + np.random.default_rng(1).uniform(-0.3, 0.3, (count, flat.size))
+
+
+def slopes(function, flat, step=1e-5):
+    return np.array(
+        [(function(flat + e) - function(flat - e)) / (2 * step) for e in step * np.eye(flat.size)]
+    )
+
+
+@pytest.mark.parametrize("near_bounds", [False, True])
+def test_the_gradient_is_the_slope_of_the_density(target, near_bounds):
+    held, (flat,) = target.held(-2, -1.5, 0.2), points(target, 1, near_bounds)
+    expected = slopes(lambda x: held.density(x)[0], flat)
+    np.testing.assert_allclose(held.density(flat)[1], expected, rtol=1e-4, atol=1e-3)
+
+
+def test_the_jacobian_is_the_determinant_of_the_map_to_the_papers_variables(target):
+    def papers_variables(flat):
+        s = kernel.state(flat, target.data)
+        walks, log_n = s.walks.values.copy(), s.numbers.log_n
+        walks[kernel.MAIN_F :, 0] = np.exp(walks[kernel.MAIN_F :, 0])
+        return np.concatenate([walks.ravel(), log_n[0], log_n[1:, 0], s.log_q, s.uniform])
+
+    gaps = [
+        np.linalg.slogdet(slopes(papers_variables, flat))[1]
+        - kernel.state(flat, target.data).log_jacobian
+        for flat in [*points(target, 2), *points(target, 2, near_bounds=True)]
+    ]
+    assert np.ptp(gaps) < 1e-4
+
+
+def test_the_density_is_the_pymc_models_and_a_change_to_either_is_caught(target):
+    draws = target.variables(points(target, 4).reshape(2, 2, -1))
+    confirm(target.inputs, draws)
+    changed = AldTarget(target.inputs, target.data._replace(timing=target.data.timing * 1.01))
+    with pytest.raises(RuntimeError, match="disagree"):
+        confirm(target.inputs, changed.variables(points(target, 4).reshape(2, 2, -1)))
+
+
+def test_the_kernel_reaches_the_pymc_models_bounds_and_no_further(target):
+    """The two densities could agree wherever both are finite and still differ in support."""
+    flat = points(target, 1)[0]
+    for push, ends in ((400, [50, 15, 50, 2, 1000]), (-30, [20, 1, -50, 0, 0])):
+        blocks = target.blocks(flat)
+        blocks["level"][: kernel.MAIN_F + 1] = [push, push, 10 * push, push]
+        blocks["kappa"][:] = push
+        s = kernel.state(target.flatten(blocks), target.data)
+        firsts = s.walks.values[:, 0]
+        assert [*firsts[:3], np.exp(firsts[3]), s.uniform[-1]] == pytest.approx(ends, abs=1e-6)
+    built = model.build(target.inputs)
+    for name, bounds in {
+        "first_L50": (20, 50),
+        "first_SR": (1, 15),
+        "first_bulk": (-50, 50),
+        "first_f": (0, 2),
+        "kappa": (0, 1000),
+    }.items():
+        assert tuple(end.data for end in built[name].owner.inputs[-2:]) == bounds
+
+
+def test_expected_values_follow_the_printed_equations(stock):
+    inputs = prepare(stock)
+    target = AldTarget(inputs, lay_out(inputs))
+    draw = target.variables(points(target, 1)[None]).isel(chain=0, draw=0)
+    n, f = draw["N"].to_pandas().T, draw["F"]
+    z = f.sum("fleet").to_pandas().T + stock.natural_mortality
+    alive = n * np.exp(-z)
+    assert n.loc[2003, 3] == pytest.approx(alive.loc[2002, 2])
+    assert n.loc[2003, 5] == pytest.approx(alive.loc[2002, [4, 5]].sum())
+    spawners = (
+        n * np.exp(-0.25 * (z - stock.natural_mortality)) * stock.maturity * stock.stock_weight
+    )
+    np.testing.assert_allclose(draw["SSB"], spawners.sum(axis=1))
+
+    for row, value in zip(inputs.observations.itertuples(), draw["expected"].values, strict=True):
+        at, cell = draw.sel(year=row.year, age=row.age), (row.year, row.age)
+        catch = at["F"].values / z.loc[cell] * (n.loc[cell] - alive.loc[cell])
+        if row.year in stock.underreported_years:
+            catch[0] *= float(draw["reported"].sel(underreported_year=row.year))
+        ps = 1 - 1 / (
+            1 + np.exp(np.log(9) * (at["L50"].item() - stock.lengths.loc[cell]) / at["SR"].item())
+        )
+        share = ps + at["bulk"].item() - ps * at["bulk"].item()
+        seen = (
+            np.exp(draw["log_q"].values[row.survey_index] - row.timing * z.loc[cell]) * n.loc[cell]
+        )
+        expected = {
+            "landings": catch[0] * (1 - share),
+            "discards": catch[0] * share,
+            "bycatch": catch[1],
+            "survey": seen,
+        }
+        assert value == pytest.approx(expected[row.kind], rel=1e-6)
+
+
+def test_a_change_of_basis_keeps_the_point(target):
+    rough = AldTarget(target.inputs, lay_out(target.inputs))
+    (flat,) = points(rough, 1)
+    moved = target.flatten(carried_over(flat, rough, target))
+    np.testing.assert_allclose(
+        kernel.state(moved, target.data).walks.values,
+        kernel.state(flat, rough.data).walks.values,
+        atol=1e-6,
+    )
+
+
+def test_a_true_age_is_not_fitted_to_the_plus_group(stock):
+    inputs = prepare(stock)
+    assert inputs.of_kind("survey")["age"].max() == 4
+    assert "Survey 1 is not used at age 5, 6, 7" in inputs.notes[0]
+
+
+def test_what_the_model_lacks_is_named(stock):
+    with pytest.raises(InputError, match="no discards above zero"):
+        prepare(stock.with_settings(discards=0 * stock.discards))
+    with pytest.raises(InputError, match="no survey index at age"):
+        prepare(stock.with_settings(surveys=()))
+    with pytest.raises(InputError, match="stock_weight is missing in 2000 at age 1"):
+        prepare(stock.with_settings(stock_weight=stock.stock_weight.drop(2000)))

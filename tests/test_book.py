@@ -1,0 +1,76 @@
+"""A small book, built as it would be with no mirror and no network, and read from disk."""
+
+import json
+import re
+
+import nbformat
+import pandas as pd
+import pytest
+import yaml
+
+from discardkit.cli import main
+from discardkit.publish.contents import read_chapters
+from discardkit.publish.site import SIMULATED_BANNER
+from discardkit.publish.sources import ROOT, find_notebook, notebook_defaults
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("book")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("DISCARDKIT_DATA", raising=False)
+        patch.setenv("DISCARDKIT_CACHE", str(folder / "empty"))
+        assert main(["build", "--only", "ald", "--out", str(folder / "html")]) == 0
+    return folder / "html"
+
+
+def pages(site):
+    return [*site.glob("*.html"), *site.glob("manual/*.html")]
+
+
+def test_every_page_says_that_it_is_simulated(site):
+    assert json.loads((site / "manifest.json").read_text())["data"] == "simulated"
+    assert not (site / "ald-cod-6a.html").exists()
+    for page in pages(site):
+        assert SIMULATED_BANNER in page.read_text("utf-8"), page.name
+    for run in site.glob("runs/*"):
+        assert "Simulated data</p>" in (run / "report.html").read_text("utf-8"), run.name
+    verdicts = pd.read_csv(site / "runs/ald/results/claims.csv")["verdict"]
+    assert set(verdicts) == {"not testable on public data"}
+
+
+def test_no_local_link_is_broken(site):
+    for page in pages(site):
+        for link in re.findall(r'(?:href|src)="(?!\w+:)([^"#?]+)', page.read_text("utf-8")):
+            assert (page.parent / link).exists(), f"{page.name}: {link}"
+
+
+def test_charts_maths_and_search_work_from_disk(site, browse):
+    for name in ("ald", "ald-simulated-cod", "ald-simulation"):
+        page = browse(site / f"{name}.html")
+        assert page.locator(".dk-chart svg.marks").count() == page.locator(".dk-chart").count() > 5
+        assert page.locator("article .dk-box").first.inner_text().startswith("Simulated data")
+    page = browse(site / "ald-model.html")
+    page.wait_for_selector("mjx-container[display]")
+    assert page.locator("mjx-merror").count() == 0
+    page = browse(site / "search.html", "?q=Baranov")
+    assert "The model" in page.wait_for_selector("ul.search li a").inner_text()
+
+
+def test_the_model_recovers_the_simulated_truth(site):
+    scores = pd.read_csv(site / "runs/ald-simulation/results/scores.csv").set_index("quantity")
+    assert (scores.loc[["L50", "Fbar", "SSB"], "bias"].abs() < 0.1).all()
+    assert scores["coverage"].mean() > 0.85
+
+
+def test_the_sources_agree_with_one_another():
+    parts = yaml.safe_load((ROOT / "_toc.yml").read_text())["parts"]
+    listed = {entry.get("file") for part in parts for entry in part["chapters"]}
+    for chapter in read_chapters(ROOT):
+        assert chapter.name in listed
+        manual = (ROOT / f"book/manual/notebook-{chapter.name}.md").read_text("utf-8")
+        for name in notebook_defaults(find_notebook(chapter.name)):
+            assert f"`{name}`" in manual, f"{chapter.name}: {name}"
+    for path in (ROOT / "book").glob("*.ipynb"):
+        assert "seed" in notebook_defaults(path), path.name
+        assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells), path.name
