@@ -91,7 +91,8 @@ def sample(
         chains = chains.extended(_run(model, positions, aim.warm_up, length, random, **settings))
         positions, spent = chains.flat[:, -1], spent + length
         draws = model.variables(chains.flat)
-        verdict = Convergence(_diagnose(draws, reported, chains), effort)
+        counts = {"divergences": chains.divergences, "draws": CHAINS * chains.length}
+        verdict = Convergence(diagnose(draws, reported).assign(**counts), effort)
         report(f"{label}: {verdict.figures} ({time.monotonic() - began:.0f} s)")
         too_bold = verdict.divergent_share > DIVERGENCE_LIMIT and target_accept < HIGHEST_TARGET
         if spent >= aim.most_draws or (verdict.converged and not too_bold):
@@ -128,6 +129,10 @@ class _Chains:
     @classmethod
     def empty(cls, positions: np.ndarray) -> "_Chains":
         return cls(np.empty((CHAINS, 0, positions.shape[1])))
+
+    @property
+    def length(self) -> int:
+        return self.flat.shape[1] * self.stride
 
     def extended(self, more: "_Chains") -> "_Chains":
         stride = self.stride
@@ -200,7 +205,7 @@ def _run(
     return _Chains(np.array(flats), sum(divergences))
 
 
-def _diagnose(draws: xr.Dataset, reported: Sequence[str], chains: _Chains) -> pd.DataFrame:
+def diagnose(draws: xr.Dataset, reported: Sequence[str]) -> pd.DataFrame:
     """Rank-normalised split R-hat and bulk ESS (Vehtari et al. 2021), at each quantity's worst."""
     rows = []
     for name in reported:
@@ -210,5 +215,4 @@ def _diagnose(draws: xr.Dataset, reported: Sequence[str], chains: _Chains) -> pd
         rhat = np.max(array_stats.rhat(values)) if varies.any() else np.nan
         ess = np.min(array_stats.ess(values, method="bulk")) if varies.any() else np.nan
         rows.append({"quantity": name, "rhat": rhat, "ess_bulk": ess})
-    total = CHAINS * chains.flat.shape[1] * chains.stride
-    return pd.DataFrame(rows).assign(divergences=chains.divergences, draws=total)
+    return pd.DataFrame(rows)

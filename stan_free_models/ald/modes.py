@@ -129,15 +129,24 @@ def valley(grid: np.ndarray, density: np.ndarray) -> float | None:
 
 
 def combined(modes: list[Mode], random: np.random.Generator) -> sampling.Posterior:
-    """The modes' draws mixed by probability. Convergence is that of the worse mode."""
+    """The modes' draws mixed by probability, and the worst diagnostics of the parts and the whole.
+
+    Half the chains are mixed by each estimate of the probability. So if the estimates disagree,
+    the chains do, and R-hat shows it.
+    """
     major, *others = sorted(modes, key=lambda mode: -mode.probability)
     if not others:
         return major.posterior
     draws, minor = major.posterior.draws.copy(deep=True), others[0].posterior.draws
-    swapped = np.flatnonzero(random.random(draws.sizes["draw"]) < others[0].probability)
+    chance = np.resize(others[0].probabilities, sampling.CHAINS)[:, None]
+    chain, draw = np.nonzero(random.random((sampling.CHAINS, draws.sizes["draw"])) < chance)
     for name, variable in draws.items():
-        variable.values[:, swapped] = minor[name].values[:, swapped % minor.sizes["draw"]]
-    tables = pd.concat(mode.posterior.convergence.table for mode in modes)
+        variable.values[chain, draw] = minor[name].values[chain, draw % minor.sizes["draw"]]
+    verdict = major.posterior.convergence
+    tables = [mode.posterior.convergence.table for mode in modes]
+    tables.append(
+        sampling.diagnose(draws, verdict.table["quantity"]).assign(divergences=0, draws=0)
+    )
     worst = {"rhat": "max", "ess_bulk": "min", "divergences": "sum", "draws": "sum"}
-    table = tables.groupby("quantity", sort=False).agg(worst).reset_index()
-    return sampling.Posterior(draws, Convergence(table, major.posterior.convergence.effort))
+    table = pd.concat(tables).groupby("quantity", sort=False).agg(worst).reset_index()
+    return sampling.Posterior(draws, Convergence(table, verdict.effort))

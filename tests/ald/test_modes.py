@@ -61,17 +61,24 @@ def test_umbrella_weights_recover_a_known_density():
     assert modes.valley(GRID, stats.norm.pdf(GRID, -1, 0.4)) is None
 
 
-def test_draws_are_mixed_by_probability_and_judged_by_the_worse_mode():
-    def mode(value, probability, rhat):
-        draws = xr.Dataset({"x": (("chain", "draw"), np.full((4, 2000), value))})
+@pytest.mark.parametrize(
+    ("estimates", "rhat", "converged"),
+    [((0.25, 0.25), 1.0, True), ((0.25, 0.25), 1.2, False), ((0.0, 0.5), 1.0, False)],
+)
+def test_draws_are_mixed_by_probability_and_doubt_about_it_shows(estimates, rhat, converged):
+    random = np.random.default_rng(1)
+
+    def mode(mean, probabilities, rhat):
+        draws = xr.Dataset({"x": (("chain", "draw"), random.normal(mean, 0.1, (4, 2000)))})
         table = pd.DataFrame(
             [{"quantity": "x", "rhat": rhat, "ess_bulk": 500, "divergences": 0, "draws": 8000}]
         )
-        return modes.Mode("", (probability,), Posterior(draws, Convergence(table, "quick")))
+        return modes.Mode("", probabilities, Posterior(draws, Convergence(table, "quick")))
 
-    mixed = modes.combined([mode(1.0, 0.25, 1.2), mode(0.0, 0.75, 1.0)], np.random.default_rng(1))
-    assert float(mixed.draws["x"].mean()) == pytest.approx(0.25, abs=0.04)
-    assert not mixed.convergence.converged
+    rest = tuple(1 - p for p in estimates)
+    mixed = modes.combined([mode(1, estimates, rhat), mode(0, rest, 1.0)], random)
+    assert float(mixed.draws["x"].mean()) == pytest.approx(0.25, abs=0.03)
+    assert mixed.convergence.converged == converged
 
 
 def test_bias_and_coverage_of_made_up_fits():

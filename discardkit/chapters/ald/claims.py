@@ -104,10 +104,11 @@ def _bulk(run: StockRun, code: str) -> Iterator[Claim]:
     }
     if code not in printed:
         return
-    (text, low, high), (within, reason), bulk = (
-        printed[code],
-        paper.BULK_TOLERANCE,
-        run.median("bulk"),
+    (text, low, high), (within, reason) = printed[code], paper.BULK_TOLERANCE
+    bulk = run.median("bulk")
+    peak = run.rows("bulk").set_index("year").loc[bulk.idxmax()]
+    reason += (
+        f" Our peak, in {peak.name}, has a 95% interval of {peak.lower:.0%} to {peak.upper:.0%}."
     )
     yield Claim.between(
         f"{run.name}: bulk discarding peaks at {text} of the catch",

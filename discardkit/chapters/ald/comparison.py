@@ -190,14 +190,31 @@ def _beside_ices(runs: Mapping[str, StockRun], flat: Sequence[StockRun]) -> Iter
         )
     factor, reason = paper.SCALE
     where, form = "Results; Figures 7 and 8", "{:.2f} times ICES's"
-    yield Claim.between(
-        f"{runs[COD_6A].name}: recent F is far below ICES's",
+    cod = runs[COD_6A]
+    modes = cod.modes.assign(
+        ratio=cod.modes["Fbar"] / cod.beside_reference("Fbar")["value"].tail(RECENT).mean()
+    )
+    papers = modes[(modes["ratio"] <= 1 / factor) & (modes["dome"] < 0.5)]
+    yield Claim.holds(
+        f"{cod.name}: the data fit a recent F far below ICES's, with domed selectivity",
         where,
         paper="differs substantially",
-        ours=_ratio(runs[COD_6A], "Fbar", RECENT),
-        high=1 / factor,
+        ours="; ".join(
+            f"{m.mode} mode: {form.format(m.ratio)}, oldest age at {m.dome:.0%} of the peak"
+            for m in modes.itertuples()
+        ),
+        test=f"a mode at most {form.format(1 / factor)}, with the oldest age below half the peak",
+        passed=not papers.empty,
         reason=reason,
-        form=form,
+    )
+    yield Claim.holds(
+        f"{cod.name}: that is the model's main account",
+        where,
+        paper="the only one reported",
+        ours=f"probability {papers['least'].sum():.2f} to {papers['most'].sum():.2f}",
+        test="both estimates above 0.5",
+        passed=papers["least"].sum() > 0.5,
+        reason="Otherwise the median may lie in the other mode.",
     )
     for run in flat:
         yield Claim.between(

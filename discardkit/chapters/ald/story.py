@@ -107,7 +107,8 @@ def describe_modes(page: Page, fit: Any) -> None:
     show_modes(page, fit.stock.name, modes)
     if (modes["most"] - modes["least"]).max() > _DOUBTFUL:
         page.warn(
-            "Recent F has two modes whose probabilities are poorly measured. Read each alone."
+            "Recent F has two modes, and their probabilities are poorly measured. The medians "
+            "of F and SSB over both mean little: read each mode alone."
         )
     page.figure(
         figures.modes(fit.summary_by_mode(), fit.mode_profile()),
