@@ -5,6 +5,7 @@ import re
 
 import nbformat
 import pandas as pd
+import papermill
 import pytest
 import yaml
 
@@ -74,3 +75,9 @@ def test_the_sources_agree_with_one_another():
     for path in (ROOT / "book").glob("*.ipynb"):
         assert "seed" in notebook_defaults(path), path.name
         assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells), path.name
+
+
+def test_papermill_can_list_every_parameter():
+    """It passes over a line whose comment has an equals sign, and then warns that it is unknown."""
+    for path in (ROOT / "book").glob("*.ipynb"):
+        assert papermill.inspect_notebook(str(path)).keys() == notebook_defaults(path).keys(), path
