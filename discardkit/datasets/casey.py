@@ -1,0 +1,65 @@
+"""Tables 1 to 4 of Casey (1996), which ship with the package, and the fisheries they describe."""
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from discardkit import checks
+from discardkit.raising.fishery import LENGTH_CV, Fishery, Fleet
+from discardkit.readers.files import read_text
+
+__all__ = ["paper_fishery", "paper_table"]
+
+CODES = {"sole": "sol.27.7a", "plaice": "ple.27.7a", "whiting": "whg.27.7a", "cod": "cod.27.7a"}
+MESHES = {"Beam": 80, "Otter": 75, "Nephrops": 70}  # mm. Not in the paper: inferred from Table 4.
+FBAR_AGES = {"sole": (3, 9), "plaice": (3, 8), "whiting": (2, 6), "cod": (2, 6)}
+LAST_YEAR = 1989
+
+_PLAICE_SELECTION_RANGE = 3.0  # Table 2 prints 30.0.
+_LEAST_F = 0.01  # Below this, three decimals cannot give the fleets' shares.
+
+
+def paper_table(number: int) -> pd.DataFrame:
+    """One of the paper's tables, with NaN where our copy is illegible or the paper is blank."""
+    name = f"table{checks.whole('The table number', number, 1, 4)}.csv"
+    text = read_text(Path(__file__).with_name("casey1996") / name)
+    return pd.read_csv(io.StringIO(text), comment="#")
+
+
+def paper_fishery(species: str, tuning: Mapping[str, tuple[str, ...]] | None = None) -> Fishery:
+    """The Irish Sea fishery of 1989 for "sole", "plaice", "whiting" or "cod".
+
+    Fleet shares are those of the F due to landings in Table 3. An age whose row is illegible or
+    too small to tell takes those of the nearest age. `tuning` names each fleet's indices.
+    """
+    checks.choice("species", species, CODES)
+    lengths, gear, f = (paper_table(n).set_index("species").loc[species] for n in (1, 2, 3))
+    landed = f[(f.part == "landings") & (f["all"] >= _LEAST_F)].set_index("age")[list(MESHES)]
+    landed = landed.dropna().reindex(lengths.age, method="nearest")
+    shares = landed.div(landed.sum(axis="columns"), axis="index")
+    selection_range = _PLAICE_SELECTION_RANGE if species == "plaice" else gear.selection_range
+    return Fishery(
+        ages=lengths.age,
+        mean_length=lengths.mean_length,
+        length_sd=lengths.length_sd.fillna(LENGTH_CV * lengths.mean_length),
+        length_weight=(float(gear.a), float(gear.b)),
+        minimum_size=float(gear.minimum_size),
+        fleets=tuple(
+            Fleet(
+                name=name,
+                mesh=mesh,
+                selection_factor=float(gear.selection_factor),
+                selection_range=float(selection_range),
+                share=tuple(shares[name]),
+                tuning=(tuning or {}).get(name, ()),
+            )
+            for name, mesh in MESHES.items()
+        ),
+        notes=(
+            "Lengths at age, selectivity and the minimum size are from Tables 1 and 2 of Casey "
+            "(1996), and the fleets' shares from Table 3. The paper gives no meshes: those of 80, "
+            "75 and 70 mm are inferred from Table 4, with which our results are then compared.",
+        ),
+    )
