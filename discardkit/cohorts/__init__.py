@@ -1,11 +1,10 @@
 """Following year classes: virtual population analysis, its tuning, and per-recruit curves."""
 
 from discardkit.cohorts.per_recruit import Pattern
-from discardkit.cohorts.tuning import TUNINGS, Tuning, laurec_shepherd, xsa
+from discardkit.cohorts.tuning import Tuning, laurec_shepherd, xsa
 from discardkit.cohorts.vpa import Assessment, cohort_analysis
 
 __all__ = [
-    "TUNINGS",
     "Assessment",
     "Pattern",
     "Tuning",

@@ -57,7 +57,9 @@ def usable_indices(
             )
             continue
         if seldom := [str(age) for age in ages[weight.any(axis=0) & ~enough]]:
-            notes.append(f"'{survey.name}' has too few years at age {', '.join(seldom)} to be used.")
+            notes.append(
+                f"'{survey.name}' has too few years at age {', '.join(seldom)} to be used."
+            )
         if zeros := int((values[:, enough] == 0).sum()):
             notes.append(f"Zeros have no logarithm, so {zeros} in '{survey.name}' went unused.")
         q_age = np.arange(len(ages))

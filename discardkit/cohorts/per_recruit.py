@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from discardkit import checks
-from discardkit.cohorts.vpa import Array, Assessment, before_spawning, mean_alive, total_catch
+from discardkit.cohorts.vpa import (
+    Array,
+    Assessment,
+    before_spawning,
+    complete,
+    mean_alive,
+    total_catch,
+)
 from discardkit.errors import InputError
 from discardkit.stock import mean_by_number
 
@@ -52,6 +59,9 @@ class Pattern:
         def mean(table: pd.DataFrame) -> Array:
             return table.loc[recent].mean().to_numpy()
 
+        def biology(name: str) -> Array:
+            return mean(complete(stock, stock.need(name).loc[recent], name))
+
         def weight(name: str, numbers: pd.DataFrame) -> Array:
             """An age not weighed in these years takes its mean over all years."""
             table = stock.need(name).where(lambda weights: weights > 0)
@@ -69,11 +79,11 @@ class Pattern:
         return cls(
             landings_f=f - discard_f,
             discard_f=discard_f,
-            natural_mortality=mean(stock.need("natural_mortality")),
+            natural_mortality=biology("natural_mortality"),
             landings_weight=weight("landings_weight", stock.landings),
             discard_weight=weight("discard_weight", discards) if discard_f.any() else 0 * f,
-            stock_weight=mean(stock.need("stock_weight")),
-            maturity=mean(stock.need("maturity")),
+            stock_weight=biology("stock_weight"),
+            maturity=biology("maturity"),
             fbar=fbar,
             f_before_spawning=mean(f_share),
             m_before_spawning=mean(m_share),

@@ -180,7 +180,7 @@ def _assumptions(cohorts: Cohorts, indexed: Any, unsized: Any) -> list[str]:
     ever_caught = cohorts.total(cohorts.catch) > 0
     cause = "The terminal catch is zero{}, and no index helps. "
     kinds = {
-        "The terminal catch is zero{}, so F there is zero and the indices alone give the numbers.": (
+        "The terminal catch is zero{}, so F there is zero and the indices give the numbers.": (
             no_catch & indexed
         ),
         cause + "The cohort's last catch is taken at the median F for its age.": (

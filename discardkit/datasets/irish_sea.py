@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -43,10 +43,26 @@ class Case:
     sampled: Stock | None = None
     species: str | None = None
 
-    def reference_year(self, stock: Stock) -> int:
+    @property
+    def reference_year(self) -> int:
         """The paper's last year for the paper's stocks, if it is held; or else the last year."""
-        is_held = self.species and casey.LAST_YEAR in stock.years[2:]
-        return casey.LAST_YEAR if is_held else int(stock.years[-1])
+        is_held = self.species and casey.LAST_YEAR in self.stock.years[2:]
+        return casey.LAST_YEAR if is_held else int(self.stock.years[-1])
+
+    def adjusted(
+        self,
+        first_year: int | None = None,
+        last_year: int | None = None,
+        fbar_ages: Any = None,
+        meshes: Any = None,
+        minimum_size: float | None = None,
+    ) -> Self:
+        """A copy with other years, reference ages or rules. None leaves a setting as it is."""
+        stock = self.stock.between(first_year, last_year).with_settings(fbar_ages=fbar_ages)
+        stock.need("fbar_ages")
+        sampled = self.sampled if self.species else stock if has_samples(stock) else None
+        fishery = self.fishery.with_rules(meshes, minimum_size)
+        return replace(self, stock=stock, fishery=fishery, sampled=sampled)
 
 
 def load_case(stock: str | PathLike[str]) -> Case:
@@ -59,11 +75,12 @@ def load_case(stock: str | PathLike[str]) -> Case:
     for species, code in casey.CODES.items():
         if stock == code:
             return _irish_sea(species)
-    if re.fullmatch(r"[A-Za-z]{3}\.\d[\w.-]*|simulated[\w-]*", str(stock)) and not Path(stock).exists():
-        held = [*casey.CODES.values(), SIMULATED_CODE]
-        raise InputError(
-            f"'{stock}' is neither a file nor a stock whose fleets we hold. {suggestion(stock, held)}"
-        )
+    if (
+        re.fullmatch(r"[A-Za-z]{3}\.\d[\w.-]*|simulated[\w-]*", str(stock))
+        and not Path(stock).exists()
+    ):
+        hint = suggestion(stock, [*casey.CODES.values(), SIMULATED_CODE])
+        raise InputError(f"'{stock}' is neither a file nor a stock whose fleets we hold. {hint}")
     own = read_stock(stock)
     return Case(own, read_fishery(stock, own), own if has_samples(own) else None)
 

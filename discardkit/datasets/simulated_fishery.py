@@ -3,6 +3,7 @@
 The catch is split by integrating over length, and shares no code with `raising` but the ogive.
 """
 
+import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -159,9 +160,7 @@ def write_example(folder: Path) -> None:
         range=_SELECTION_RANGE,
         lengths=_LENGTH.tolist(),
     ) + "".join(
-        _FLEET.format(fleet, np.round(fleet.share, 2).tolist(), list(fleet.tuning)).replace(
-            "['Beam LPUE']", '["Beam LPUE"]'
-        )
+        _FLEET.format(fleet, np.round(fleet.share, 2).tolist(), json.dumps(fleet.tuning))
         for fleet in simulated.fishery.fleets
     )
     counts = dict(zip(range(22, 33), (1, 5, 15, 32, 52, 60, 51, 33, 17, 7, 2), strict=True))

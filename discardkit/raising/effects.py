@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from discardkit import checks
-from discardkit.cohorts import TUNINGS, Assessment, Pattern, Tuning
+from discardkit.cohorts import Assessment, Pattern, Tuning
+from discardkit.cohorts.tuning import TUNINGS
 from discardkit.errors import InputError
 from discardkit.raising.equations import LARGEST_ODDS, all_fleets
 from discardkit.raising.fishery import ALL, Fishery
@@ -54,10 +55,12 @@ def patterns(
     _, landings_weight, discard_weight = all_fleets(fishery.model.fate(), fishery.shares)
     found = {}
     for basis, assessment in assessments.items():
-        if (stock := assessment.stock).discard_weight is None:  # Sampled in numbers only.
-            modelled = stock.with_settings(discard_weight=0 * stock.landings + discard_weight)
-            assessment = replace(assessment, stock=modelled)
-        found[basis] = Pattern.of(assessment, year)
+        stock = assessment.stock
+        weights = 0 * stock.landings + discard_weight  # For discards that were not weighed.
+        if stock.discard_weight is not None:
+            weights = stock.discard_weight.where(stock.discard_weight > 0, weights)
+        weighed = stock.with_settings(discard_weight=weights)
+        found[basis] = Pattern.of(replace(assessment, stock=weighed), year)
     found[PREDICTED] = replace(
         found[PREDICTED], landings_weight=landings_weight, discard_weight=discard_weight
     )

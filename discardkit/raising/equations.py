@@ -30,7 +30,7 @@ def _log_sum_and_mean(log_parts: Array, weight: Array) -> tuple[Array, Array]:
 
 
 class Fate(NamedTuple):
-    """What becomes of the fish that enter a net. Each array has a row per fleet and a column per age."""
+    """What becomes of the fish that enter a net. Each array is by fleet and age."""
 
     log_landed: Array
     log_discarded: Array

@@ -94,7 +94,9 @@ class Fishery:
         return tuple(checks.number(f"{name} at age {age}", x, low, high) for age, x in pairs)
 
     def _given_shares(self) -> Array:
-        return np.array([self._by_age(f"Fleet '{f.name}': share", f.share, 0, 1) for f in self.fleets])
+        return np.array(
+            [self._by_age(f"Fleet '{f.name}': share", f.share, 0, 1) for f in self.fleets]
+        )
 
     @property
     def shares(self) -> Array:

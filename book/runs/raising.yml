@@ -1,0 +1,24 @@
+datasets: [plaice-irish-sea, irish-sea-sampled, cod-irish-sea, irish-sea-sole-and-surveys]
+pages:
+  - name: raising
+    notebook: raising-compared
+  - name: raising-sole
+    notebook: raising
+    parameters: {stock: sol.27.7a}
+    data: real
+  - name: raising-plaice
+    notebook: raising
+    parameters: {stock: ple.27.7a}
+    data: real
+  - name: raising-whiting
+    notebook: raising
+    parameters: {stock: whg.27.7a}
+    data: real
+  - name: raising-cod
+    notebook: raising
+    parameters: {stock: cod.27.7a}
+    data: real
+  - name: raising-simulated
+    notebook: raising
+    parameters: {stock: simulated-flatfish}
+    data: simulated
