@@ -66,11 +66,10 @@ def trends(page: Page, case: Case, assessments: Assessments, year: int) -> None:
             recent.groupby(["basis", "age"], sort=False, as_index=False).f.mean(),
             labels,
         ),
-        "**{label}{name}, assessed with and without discards.** Discarded fish add to the numbers "
-        "and the F of the ages that are discarded, so look for the gap in (c) and at the left of (d)."
-        + " The VPA is tuned up to {end} and drawn up to {last}."
-        * (last < stock.years[-1]),
-        alt_text="Mean F, spawning biomass and recruitment by year, and F at age, for each assessment",
+        "**{label}{name}, assessed with and without discards.** Discards add to the numbers "
+        "and the F of young fish, so look for a gap in (c) and at the left of (d)."
+        + (" The VPA is tuned up to {end} and drawn up to {last}." if last < end else ""),
+        alt_text="Mean F, spawning biomass and recruitment by year, and F at age, by assessment",
         label=_label(case, 0),
         name=stock.name,
         end=end,
