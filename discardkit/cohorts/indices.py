@@ -61,7 +61,7 @@ def usable_indices(
                 f"'{survey.name}' has too few years at age {', '.join(seldom)} to be used."
             )
         if zeros := int((values[:, enough] == 0).sum()):
-            notes.append(f"Zeros have no logarithm, so {zeros} in '{survey.name}' went unused.")
+            notes.append(f"'{survey.name}' is used without its zeros, of which it has {zeros}.")
         q_age = np.arange(len(ages))
         if plateau_age is not None:  # The plateau starts at the first usable age from there up.
             above = np.flatnonzero(enough & (ages >= plateau_age))

@@ -23,7 +23,7 @@ _LEAST_F = 0.01  # Below this, three decimals cannot give the fleets' shares.
 
 def paper_table(number: int) -> pd.DataFrame:
     """One of the paper's tables, with NaN where our copy is illegible or the paper is blank."""
-    name = f"table{checks.whole('The table number', number, 1, 4)}.csv"
+    name = f"casey-1996-table-{checks.whole('The table number', number, 1, 4)}.csv"
     text = read_text(Path(__file__).with_name("casey1996") / name)
     return pd.read_csv(io.StringIO(text), comment="#")
 

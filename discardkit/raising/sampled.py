@@ -46,6 +46,7 @@ def against_sampled(
     for first, last in _periods(table.year.unique().tolist()):
         period = replace(stock.between(first, last), length_weight=fishery.length_weight)
         length = mean_lengths(period).fillna(pd.Series(fishery.mean_length, stock.ages))
+        length = length.clip(1, 400)
         regrown = replace(fishery, mean_length=length, length_sd=LENGTH_CV * length)
         own = raise_stock(period, regrown).need("discards").stack().rename("own_lengths")
         parts.append(table.merge(own.reset_index()).assign(period=f"{first}–{last}"))

@@ -10,7 +10,7 @@ from discardkit import checks
 from discardkit.errors import InputError, blaming
 from discardkit.raising.fishery import LENGTH_CV, Fishery, Fleet
 from discardkit.raising.sampled import mean_lengths
-from discardkit.readers.description import _check_keys, description_file
+from discardkit.readers.description import check_keys, description_file
 from discardkit.readers.files import any_case, read_toml
 from discardkit.readers.tables import read_table
 from discardkit.stock import Stock
@@ -33,7 +33,7 @@ def read_fishery(path: str | PathLike[str], stock: Stock) -> Fishery:
     if source is None or (table := read_toml(source).get("raising")) is None:
         raise InputError(f"there is no [raising] table. {_LEAST}", source or path)
     with blaming(source):
-        _check_keys(table, _KEYS, "[raising]")
+        check_keys(table, _KEYS, "[raising]")
         if not isinstance(name := table.get("landings_at_length", ""), str):
             raise InputError("landings_at_length must be a file's name, in quotes.")
     measured = _landings_at_length(any_case(source.parent / name), stock) if name else None
@@ -82,7 +82,7 @@ def _lengths(table: dict[str, Any], stock: Stock, notes: list[str]) -> tuple[Any
 
 def _fleet(name: str, given: Any, table: dict[str, Any], stock: Stock) -> Fleet:
     where = f"[raising.fleets.{name}]"
-    _check_keys(given, ("mesh", "share", "tuning", *_SELECTION), where)
+    check_keys(given, ("mesh", "share", "tuning", *_SELECTION), where)
     given = {key: table[key] for key in _SELECTION if key in table} | given
     for key in ("mesh", *_SELECTION, *["share"] * (len(table["fleets"]) > 1)):
         if key not in given:

@@ -42,7 +42,8 @@ def test_results_have_their_columns_and_no_nan(run):
         assert not pd.read_csv(path).isna().any(axis=None), path.name
     assert not read_result(run, "tuning").converged.any()
     assert not (run / "results" / "claims.csv").exists()
-    assert json.loads((run / "manifest.json").read_text("utf-8"))["simulated"]
+    manifest = json.loads((run / "manifest.json").read_text("utf-8"))
+    assert (manifest["simulated"], manifest["converged"]) == (True, False)
 
 
 def test_the_lowestoft_files_hold_the_dead_catch(run):

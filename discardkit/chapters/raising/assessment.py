@@ -13,7 +13,6 @@ from discardkit.cohorts.tuning import TUNINGS
 from discardkit.datasets import casey
 from discardkit.datasets.irish_sea import Case
 from discardkit.errors import InputError
-from discardkit.progress import report
 from discardkit.publish.page import Page
 from discardkit.raising import effects
 from discardkit.raising.effects import LANDINGS_ONLY, PREDICTED
@@ -81,8 +80,7 @@ def tuning(page: Page, assessments: Assessments, method: str, settings: Tuning) 
     """Warn of a tuning that failed, list what it assumed, and set the other tuning beside it."""
     for basis, each in assessments.items():
         if not each.converged:
-            page.warn("{basis}: {problem}", basis=basis, problem=each.problem)
-            report(f"{basis}: {each.problem}")
+            page.unconverged("{basis}: {problem}", basis=basis, problem=each.problem)
     states = [(b, method, a.iterations, a.converged) for b, a in assessments.items()]
     page.save(
         "tuning", pd.DataFrame(states, columns=["basis", "tuning", "iterations", "converged"])
@@ -123,7 +121,7 @@ def tuning(page: Page, assessments: Assessments, method: str, settings: Tuning) 
         page.figure(
             charts.panels(main.residuals, "survey", charts.bubbles, height=130),
             "**Log residuals of the indices, with predicted discards.** Blue is above the fit and "
-            "red below, and area shows size. A run of one colour means that catchability has "
+            "orange below, and area shows size. A run of one colour means that catchability has "
             "changed, which both tunings assume it does not.",
             alt_text="Residuals by year and age for each index",
         )
@@ -189,6 +187,7 @@ def finding(
     page: Page,
     case: Case,
     catch: pd.DataFrame,
+    tonnes: pd.DataFrame,
     assessments: Assessments,
     points: pd.DataFrame,
     year: int,
@@ -202,13 +201,13 @@ def finding(
     }
     page.finding(
         "Selectivity predicts that **{share:.0%} of the fish caught** in {first}–{last} were "
-        "discarded (95% interval {lower:.0%} to {upper:.0%}). Counting them, with {survival:.0%} "
+        "discarded. In {year} the discards weigh {mass.value:,.0f} t (95% interval "
+        "{mass.lower:,.0f} to {mass.upper:,.0f}). Counting them, with {survival:.0%} "
         "surviving, changes mean recruitment by {change.recruits:+.0%}, spawning biomass by "
         "{change.SSB:+.0%} and mean F by {change.Fbar:+.0%}. Fmax, as a share of the fishing in "
         "{year}, is **{after}** with discards and **{before}** without.",
         share=1 - sums.landings / sums.catch,
-        lower=1 - sums.landings / sums.lower,
-        upper=1 - sums.landings / sums.upper,
+        mass=tonnes.set_index("year").loc[year],
         first=case.stock.years[0],
         last=last,
         survival=survival,

@@ -116,11 +116,11 @@ def raised(
         dots=means.assign(value=means.landings),
         log=True,
     )
-    by_year = charts.ribbon(tonnes, "Tonnes", value="value")
+    by_year = charts.ribbon(tonnes[tonnes.lower > 0], "Tonnes (log scale)", value="value", log=True)
     page.figure(
         [by_age.properties(title="Mean catch at age"), by_year.properties(title="Discards")],
         "**The raised catch, with 95% intervals.** Orange dots are the landings. The gap above "
-        "each is the predicted discards, and the wider it is, the less sure it is.",
+        "each is the predicted discards. The wider that gap, the wider the band around the catch.",
         alt_text="Raised catch at age and discards by year, each in an uncertainty band",
     )
     factors = factors[factors.groupby("age").upper.transform("max") >= 1.05]

@@ -99,6 +99,14 @@ def table_4(page: Page, compared: pd.DataFrame) -> None:
         one=paper.worst(plaice, "catch_weight", each_fleet=True),
         old=paper.worst(plaice, "discard_weight"),
     )
+    cod, sole = (compared[compared.species == name] for name in ("cod", "sole"))
+    page.say(
+        "Cod is within {young.gap:.1%} below its last age, which the paper seems to treat as a "
+        "plus group. Sole is up to {sole.gap:.0%} out, too light when young and too heavy when old, "
+        "so the paper's Table 4 does not seem to come from the lengths in its Table 1.",
+        young=paper.worst(cod[cod.age < cod.age.max()], "catch_weight"),
+        sole=paper.worst(sole, "catch_weight"),
+    )
     for species in casey.CODES:
         page.table(
             paper.side_by_side(4, species, at_age(casey.paper_fishery(species))),
@@ -114,6 +122,8 @@ def stocks(page: Page, runs: Mapping[str, Path]) -> None:
     for species, run in runs.items():
         summary, points = read_result(run, "summary"), read_result(run, "reference_points")
         means = summary[summary.year <= casey.LAST_YEAR].groupby(["basis", "quantity"]).value.mean()
+        if not read_result(run, "tuning").converged.all():
+            page.unconverged("The VPA of {species} did not converge.", species=species)
         change = means[PREDICTED] / means[LANDINGS_ONLY] - 1
         rows.append(
             {
@@ -143,6 +153,14 @@ def stocks(page: Page, runs: Mapping[str, Path]) -> None:
         "leaves our VPA out, so it shows whether a difference comes from the later data. The paper "
         "prints no natural mortality (M). For whiting we try cod's, and one like that of our data.",
         formats={"Fmax": "{:.0%}"},
+    )
+    level = fmax.set_index("species").level
+    page.say(
+        "For whiting, M alone moves Fmax from {low:.0%} to {high:.0%}, where the paper says "
+        "10–20%. For sole, the paper's own tables give {sole:.0%}, where its text says about 20%.",
+        low=level["whiting"].min(),
+        high=level["whiting"].max(),
+        sole=level["sole"],
     )
 
 
@@ -176,8 +194,9 @@ def against_samples(page: Page, runs: Mapping[str, Path]) -> None:
     page.figure(
         [panel.configure_legend(columns=2) for panel in figures.beside(tidy, "Share discarded")],
         "**Where it fails.** The prediction is the same in every year, and the fishery is not. The "
-        "third line takes length at age from the stock weights of the same years: what it gains on "
-        "the first is the part of the failure that slower growth can explain.",
+        "third line takes length at age from the stock weights of the same years: the nearer it comes "
+        "to the samples, the more a change in growth explains. Stock weights need not be those of "
+        "the fishing season, so this is a rough guide.",
         alt_text="Predicted and sampled shares discarded by age, in the first and last periods",
     )
     whiting, plaice = (shares[name].set_index("age") for name in ("whiting", "plaice"))
