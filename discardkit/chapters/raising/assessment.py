@@ -139,7 +139,7 @@ def per_recruit(page: Page, case: Case, patterns: Mapping[str, Pattern], year: i
     page.figure(
         figures.per_recruit(curves, points),
         "**{label}Yield and spawning biomass per recruit.** Level 1 is the fishing of {year}, and "
-        "diamonds mark Fmax. Compare the curves' shapes and not their heights: each assessment "
+        "a diamond marks any Fmax in range. Compare shapes and not heights: each assessment "
         "counts a different number of recruits.",
         alt_text="Landings, dead discards and spawning biomass per recruit against fishing level",
         label=_label(case, 3),

@@ -102,7 +102,8 @@ def table_4(page: Page, compared: pd.DataFrame) -> None:
     cod, sole = (compared[compared.species == name] for name in ("cod", "sole"))
     page.say(
         "Cod is within {young.gap:.1%} below its last age, which the paper seems to treat as a "
-        "plus group. Sole is up to {sole.gap:.0%} out, too light when young and too heavy when old, "
+        "plus group. Sole is up to {sole.gap:.0%} out, too light when young "
+        "and too heavy when old, "
         "so the paper's Table 4 does not seem to come from the lengths in its Table 1.",
         young=paper.worst(cod[cod.age < cod.age.max()], "catch_weight"),
         sole=paper.worst(sole, "catch_weight"),
@@ -194,7 +195,8 @@ def against_samples(page: Page, runs: Mapping[str, Path]) -> None:
     page.figure(
         [panel.configure_legend(columns=2) for panel in figures.beside(tidy, "Share discarded")],
         "**Where it fails.** The prediction is the same in every year, and the fishery is not. The "
-        "third line takes length at age from the stock weights of the same years: the nearer it comes "
+        "third line takes length at age from the stock weights of the same "
+        "years: the nearer it comes "
         "to the samples, the more a change in growth explains. Stock weights need not be those of "
         "the fishing season, so this is a rough guide.",
         alt_text="Predicted and sampled shares discarded by age, in the first and last periods",
