@@ -205,7 +205,9 @@ def finding(
         "{mass.lower:,.0f} to {mass.upper:,.0f}). Counting them, with {survival:.0%} "
         "surviving, changes mean recruitment by {change.recruits:+.0%}, spawning biomass by "
         "{change.SSB:+.0%} and mean F by {change.Fbar:+.0%}. Fmax, as a share of the fishing in "
-        "{year}, is **{after}** with discards and **{before}** without.",
+        "{year}, is **{before}** without discards and **{after}** with them and the model's "
+        "weights ({observed} with the observed weights).",
+        observed=fmax_in_words(points, OBSERVED_WEIGHTS),
         share=1 - sums.landings / sums.catch,
         mass=tonnes.set_index("year").loc[year],
         first=case.stock.years[0],

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from discardkit.chapters.raising import catch, claims, figures, paper
-from discardkit.chapters.raising.assessment import fmax_in_words
+from discardkit.chapters.raising.assessment import OBSERVED_WEIGHTS, fmax_in_words
 from discardkit.datasets import casey
 from discardkit.errors import InputError
 from discardkit.publish.page import Page
@@ -134,13 +134,16 @@ def stocks(page: Page, runs: Mapping[str, Path]) -> None:
                 "Mean F": f"{change.Fbar:+.0%}",
                 "Fmax without": fmax_in_words(points, LANDINGS_ONLY),
                 "Fmax with": fmax_in_words(points, PREDICTED),
+                "At observed weights": fmax_in_words(points, OBSERVED_WEIGHTS),
             }
         )
     if rows:
         page.table(
             pd.DataFrame(rows),
             "**What predicted discards change.** Means up to 1989 are set against an assessment of "
-            "landings only. Fmax is a share of the fishing in 1989, without and with discards.",
+            "landings only. Fmax is a share of the fishing in 1989, without and with discards. As "
+            "in the paper, discards bring the model's mean weights with them; the last column "
+            "keeps the observed ones.",
         )
     else:
         page.say("**The assessments are left out.** " + _NO_RUNS)
