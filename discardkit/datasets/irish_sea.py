@@ -101,7 +101,8 @@ def _irish_sea(species: str) -> Case:
 
 def _stock(parts: dict[str, Any], note: str, **more: Any) -> Stock:
     tables = {name: table for name, table in parts.items() if name != "catch"}
-    return Stock(**tables | {"name": "Irish Sea", "plus_group": True, "notes": (note,)} | more)
+    tables.update(name="Irish Sea", plus_group=True, notes=(note,), **more)
+    return Stock(**tables)
 
 
 def _text_file(name: str) -> Path:
