@@ -21,8 +21,6 @@ sphinx:
     html_copy_source: false
     html_show_search_summary: false  # Summaries are fetched, which a page opened from disk may not do.
     myst_heading_anchors: 3
-    nb_code_prompt_show: Show the code
-    nb_code_prompt_hide: Hide the code
     html_theme_options:
       navbar_persistent: []
       use_download_button: false

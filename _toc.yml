@@ -5,6 +5,7 @@ parts:
   - caption: Methods
     chapters:
       - file: ald
+      - file: raising
   - caption: Manual
     chapters:
       - file: manual/commands

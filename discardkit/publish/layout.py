@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any
@@ -32,6 +32,27 @@ class Layout:
     title: str
     top: str  # HTML: labels, warnings and findings.
     blocks: list[Block]
+
+    def folded_together(self, is_folded: Callable[[Block], bool]) -> list[Block]:
+        """The blocks, with each run of folded code that shows nothing in between as one block."""
+        joined: list[Block] = []
+        for block in self.blocks:
+            last = joined[-1] if joined else Block("")
+            if (
+                last.is_code
+                and block.is_code
+                and not last.html
+                and is_folded(last)
+                and is_folded(block)
+            ):
+                block = Block(
+                    f"{joined.pop().source}\n\n{block.source}",
+                    True,
+                    last.tags + block.tags,
+                    block.html,
+                )
+            joined.append(block)
+        return joined
 
 
 def arrange(notebook: Any, facts: Mapping[str, Any]) -> Layout:

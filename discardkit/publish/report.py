@@ -34,7 +34,7 @@ def chart_script() -> str:
 def write_report(notebook: Any, facts: Mapping[str, Any], path: Path) -> None:
     layout = arrange(notebook, facts)
     parts = [f"<h1>{escape(layout.title)}</h1>", layout.top]
-    for block in layout.blocks:
+    for block in layout.folded_together(lambda _: True):
         if block.is_code:
             parts += [markup.folded("Code", f"<pre>{escape(block.source)}</pre>"), block.html]
         else:

@@ -20,7 +20,7 @@ from discardkit.datasets.registry import datasets
 from discardkit.errors import RunError
 from discardkit.publish import folders
 from discardkit.publish.contents import Chapter, read_chapters
-from discardkit.publish.layout import PAGE_LINK, arrange, provenance
+from discardkit.publish.layout import PAGE_LINK, Block, arrange, provenance
 from discardkit.publish.report import chart_script
 from discardkit.publish.sources import STATIC
 
@@ -28,7 +28,6 @@ SIMULATED_BANNER = (
     "Built without the public data: the results in this book come from simulated data and the "
     "papers' printed tables."
 )
-_FOLDED = {"parameters": "parameters", "injected-parameters": "this run's parameters"}
 
 
 def render(root: Path, chapters: list[Chapter], data: str, folder: Path) -> None:
@@ -120,15 +119,20 @@ def _html_cell(html: str, source: str = "#", **metadata: Any) -> Any:
     return new_code_cell(source, outputs=outputs, metadata=metadata or {"tags": ["remove-input"]})
 
 
+def _is_folded(block: Block) -> bool:
+    return bool({"parameters", "injected-parameters", "hide-input"}.intersection(block.tags))
+
+
 def _page(run: Path, absent: set[str]) -> Any:
     """The run as a notebook for MyST-NB, with every output already in HTML."""
     executed, manifest = nbformat.read(run / "notebook.ipynb", 4), folders.read_manifest(run)
     layout = arrange(executed, manifest)
     cells = [new_markdown_cell(f"# {_literal(layout.title)}"), _html_cell(layout.top)]
-    for block in layout.blocks:
+    for block in layout.folded_together(_is_folded):
         if not block.is_code:
             cells.append(new_markdown_cell(_unlinked(block.source, Path(), absent)))
-        elif what := next((_FOLDED[tag] for tag in block.tags if tag in _FOLDED), None):
+        elif _is_folded(block):
+            what = "the parameters and set-up" if "parameters" in block.tags else "the code"
             prompts = {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}
             cells.append(_html_cell(block.html, block.source, tags=["hide-input"], mystnb=prompts))
         else:

@@ -85,9 +85,6 @@ def check_keys(table: Any, known: Collection[str], where: str = "") -> None:
             raise InputError(f"'{key}' is not a setting{place}. {suggestion(key, known)}")
 
 
-_check_keys = check_keys
-
-
 def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
