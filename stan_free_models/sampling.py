@@ -15,6 +15,7 @@ from nutpie.compiled_pyfunc import from_pyfunc
 
 from discardkit import checks, machine
 from discardkit.convergence import DIVERGENCE_LIMIT, Convergence, effort_named
+from discardkit.errors import InputError
 from discardkit.progress import report
 from stan_free_models.compiled import CompiledModel, Point
 
@@ -157,7 +158,10 @@ def _jittered(
         logp, gradient = model.density(position)
         if np.isfinite(logp) and np.isfinite(gradient).all():
             return position
-    raise RuntimeError("No starting point gives these data a finite likelihood.")
+    raise InputError(
+        "The fit could not start: no starting point gives these data a finite likelihood. Look for "
+        "values in the wrong units, and for extreme values."
+    )
 
 
 def _run(

@@ -7,6 +7,8 @@ from scipy.optimize import brentq
 
 from stan_free_models.ald import kernel
 from stan_free_models.ald.inputs import Inputs
+from stan_free_models.ald.priors import rough_log_numbers
+from stan_free_models.ald.records import Data
 
 
 def _unslowed(logit_bulk: float) -> float:
@@ -39,12 +41,14 @@ _KINDS = {"landings": kernel.LANDINGS, "bycatch": kernel.BYCATCH, "survey": kern
 
 
 def list_walks(inputs: Inputs) -> pd.DataFrame:
-    """The kind, process, fleet and age of each random walk. Walks of one process share an s.d."""
+    """Each random walk, with its row of WALKS. Walks of one process share an s.d."""
     rows: list[tuple[object, ...]] = [(kind, kind, None, None) for kind in ("L50", "SR", "bulk")]
     for fleet in inputs.reference_ages:
         rows.append(("f", inputs.process("f", fleet), fleet, None))
         rows += [("s", inputs.process("s", fleet), fleet, age) for age in inputs.free_ages(fleet)]
-    return pd.DataFrame(rows, columns=["kind", "process", "fleet", "age"])
+    walks = pd.DataFrame(rows, columns=["kind", "process", "fleet", "age"])
+    in_cm = np.where(walks["kind"].isin(["L50", "SR"]), inputs.priors.length_scale, 1)
+    return walks.join(WALKS.loc[walks["kind"]].reset_index(drop=True).mul(in_cm, axis="index"))
 
 
 def walk_basis(information: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -59,12 +63,12 @@ def walk_basis(information: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return shapes[:, 1:].T, precision[1:]  # The first is the constant, which the level supplies.
 
 
-def lay_out(inputs: Inputs, bulk_information: np.ndarray | None = None) -> kernel.Data:
+def lay_out(inputs: Inputs, bulk_information: np.ndarray | None = None) -> Data:
     """Bulk discarding is known well in some years and hardly at all in others, so given
     `bulk_information` by year it gets shapes of its own."""
     stock, walks = inputs.stock, list_walks(inputs)
     years, ages = stock.landings.shape
-    priors, (process, processes) = WALKS.loc[walks["kind"]], pd.factorize(walks["process"])
+    process, processes = pd.factorize(walks["process"])
     even = np.ones(years)
     bases = [walk_basis(even), walk_basis(even if bulk_information is None else bulk_information)]
     rows = inputs.observations.assign(
@@ -90,6 +94,7 @@ def lay_out(inputs: Inputs, bulk_information: np.ndarray | None = None) -> kerne
         "year": lognormal["y"],
         "series": lognormal["series"],
         "survey_index": lognormal["survey_index"],
+        "pooled": lognormal["pooled"],
         "discard_age": discards["a"],
         "discard_year": discards["y"],
     }
@@ -98,38 +103,33 @@ def lay_out(inputs: Inputs, bulk_information: np.ndarray | None = None) -> kerne
         "length": stock.lengths.T,
         # T5.5 to T5.8 follow the walks' own.
         "highest": [
-            *priors["sd_high"].groupby(process).first(),
+            *walks["sd_high"].groupby(process).first(),
             *np.repeat([2, 1, 1000], uniform[1:]),
         ],
-        **{name: priors[name] for name in ("low", "high", "edge")},
-        "information": priors["resolution"] ** -2,
+        **{name: walks[name] for name in ("low", "high", "edge")},
+        "information": walks["resolution"] ** -2,
         "shapes": [shapes for shapes, _ in bases],
         "step_precision": [precision for _, precision in bases],
         "timing": lognormal["timing"],
         "log_observed": np.log(lognormal["observed"]),
-        "discards": discards["observed"],
+        "discards": inputs.counts,
+        "n_bounds": inputs.priors.log_n,
+        "q_bounds": inputs.priors.log_q,
         "held": [-np.inf, np.inf, 1],
         "cohort_guess": _cohort_guess(inputs),
     }
-    return kernel.Data(  # Fixed types, so that one compiled kernel serves every stock.
+    return Data(  # Fixed types, so that one compiled kernel serves every stock.
         **{name: np.array(values, "int64", order="C") for name, values in whole.items()},
         **{name: np.array(values, "float64", order="C") for name, values in real.items()},
         plus_group=bool(stock.plus_group),
+        survival=float(inputs.options.discard_survival),
+        log_count_unit=float(np.log(inputs.count_unit)),
         ridge_m=float(m.mean() + 3 / years),
     )
 
 
-def rough_log_numbers(inputs: Inputs, f: float) -> np.ndarray:
-    """The population, by age and year, that would give the catch at this F. Only ever a guess."""
-    stock = inputs.stock
-    catch = stock.landings.add(stock.need("discards"), fill_value=0)
-    log_catch = np.log(catch.where(catch > 0))
-    log_catch = log_catch.fillna(log_catch.mean()).fillna(log_catch.min(axis=None))
-    return log_catch.to_numpy().T - np.log(-np.expm1(-f))
-
-
 def _cohort_guess(inputs: Inputs) -> np.ndarray:
-    log_n = rough_log_numbers(inputs, 0.5)
+    log_n = rough_log_numbers(inputs.stock, 0.5)
     age, year = np.indices(log_n.shape).reshape(2, -1)
     cohort = year - age + age.max()
     return np.bincount(cohort, log_n.ravel() + 0.7 * np.minimum(age, year)) / np.bincount(cohort)

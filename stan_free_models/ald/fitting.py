@@ -1,5 +1,9 @@
 """Fit the ALD model to a stock."""
 
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
 import numpy as np
 import pymc as pm
 import xarray as xr
@@ -11,7 +15,7 @@ from discardkit.stock import Stock
 from stan_free_models import sampling
 from stan_free_models.ald import model, modes, starts
 from stan_free_models.ald.arrays import lay_out
-from stan_free_models.ald.inputs import Inputs, prepare
+from stan_free_models.ald.inputs import Inputs, Options, prepare
 from stan_free_models.ald.results import PARAMETERS, QUANTITIES, Fit
 from stan_free_models.ald.target import AldTarget
 
@@ -22,16 +26,29 @@ _STARTING_F = (0.9, 0.4, 0.15, 0.07)  # One chain is held at each, in recent yea
 _AGREEMENT = 1e-3  # In log density. Rounding in the negative binomial's terms reaches 1e-6.
 
 
-def pymc_model(stock: Stock, *, flat_from_age: int | None = None) -> pm.Model:
-    """The model for this stock as the paper prints it, to inspect, extend or sample yourself."""
-    return model.build(prepare(stock, flat_from_age))
+def pymc_model(stock: Stock, **options: Any) -> pm.Model:
+    """The model for this stock, to inspect, extend or sample yourself. The options are `fit`'s."""
+    return model.build(prepare(stock, Options(**options)))
 
 
 def fit(
-    stock: Stock, *, effort: str = "quick", seed: int = 1, flat_from_age: int | None = None
+    stock: Stock,
+    *,
+    effort: str = "quick",
+    seed: int = 1,
+    flat_from_age: int | None = None,
+    discard_zeros: bool = False,
+    discard_survival: float = 0.0,
+    l50_guess: float | None = None,
 ) -> Fit:
-    """Sample the posterior. With `flat_from_age`, all older fish share that age's selectivity."""
-    aim, inputs = effort_named(effort), prepare(stock, flat_from_age)
+    """Sample the posterior. By default the model is the paper's.
+
+    With `flat_from_age`, all older fish share that age's selectivity. With `discard_zeros`, a zero
+    is an observation of no discards. `discard_survival` is the share of discarded fish that live.
+    `l50_guess` (cm) centres the priors on lengths, in place of a guess from the data.
+    """
+    aim = effort_named(effort)
+    inputs = prepare(stock, Options(flat_from_age, discard_zeros, discard_survival, l50_guess))
     random = np.random.default_rng([checks.whole("seed", seed, 0), 1])
     report(f"{stock.name}: pilot run")
     target, pilot = _pilot(inputs, random)
@@ -54,7 +71,8 @@ def fit(
         confirm(inputs, posterior.draws)
         found.append(modes.Mode(basin.name, basin.probabilities, posterior))
     whole = modes.combined(found, random)
-    return Fit(inputs, whole.draws, whole.convergence, tuple(found), profile)
+    again = partial(fit, **asdict(inputs.options))
+    return Fit(inputs, whole.draws, whole.convergence, tuple(found), profile, again)
 
 
 def _pilot(inputs: Inputs, random: np.random.Generator) -> tuple[AldTarget, np.ndarray]:

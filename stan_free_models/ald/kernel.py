@@ -12,12 +12,12 @@ Tables are by age and year.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
-Array = np.ndarray
+from stan_free_models.ald.records import Array, Catch, Data, Numbers, State, Walks
+
 compiled = njit(
     cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc", "arcp"}
 )
@@ -27,83 +27,6 @@ LANDINGS, BYCATCH, SURVEY = range(3)  # Kinds of lognormal observation. The firs
 GUESS_PRECISION = 0.25  # A slight pull to a rough guess, for a cohort with no observations.
 RECENT = 5  # years
 LOG_9 = math.log(9)
-
-
-class Data(NamedTuple):
-    m: Array
-    length: Array
-    plus_group: bool
-    reported_in: Array  # By year: which reporting factor applies, or -1.
-    # The free numbers come in blocks that end here: levels, shapes, cohorts, catchabilities, and
-    # then the uniform variables, which are the walks' s.d., the series' s.d., reporting and κ.
-    ends: Array
-    highest: Array  # The upper bound of each uniform variable.
-    # By walk: its s.d., its basis, the bounds on its first year, and how well data fix one year.
-    process: Array
-    basis: Array
-    low: Array
-    high: Array
-    edge: Array
-    information: Array
-    shapes: Array  # By basis, shape and year.
-    step_precision: Array  # By basis and shape.
-    f_row: Array  # By fleet.
-    s_row: Array  # By fleet and age; -1 at the reference age.
-    # By lognormal observation.
-    kind: Array
-    age: Array
-    year: Array
-    series: Array
-    survey_index: Array
-    timing: Array
-    log_observed: Array
-    # By observation of discards.
-    discard_age: Array
-    discard_year: Array
-    discards: Array
-    cohort_guess: Array
-    held: Array  # Low, high and s.d. of a spring on recent log f, for finding and weighing modes.
-    ridge_m: float  # As F falls, abundance rises about as (F + ridge_m) / F.
-
-
-class Walks(NamedTuple):
-    values: Array
-    scale: Array  # Of each shape.
-    first: Array  # The free number behind the first year.
-    unbent: Array  # The first rows, before SR is made positive and bulk is slowed.
-
-
-class Catch(NamedTuple):
-    """What happens to one fish alive on 1 January."""
-
-    f: Array
-    z: Array
-    dying: Array  # 1 - exp(-Z)
-    log_caught: Array  # By fleet, and as reported.
-    by_size: Array
-    log_landed: Array  # Of the catch.
-
-
-class Numbers(NamedTuple):
-    log_n: Array
-    entering: Array  # Share of the last age that is new this year.
-    implied: Array  # The log cohort size that would fit each observation exactly.
-    weight: Array  # The precision of that.
-    total: Array  # By cohort: the sum of the weights, their mean, and the size before its bounds.
-    centre: Array
-    free: Array
-
-
-class State(NamedTuple):
-    uniform: Array
-    walks: Walks
-    free_q: Array
-    log_q: Array
-    catch: Catch
-    numbers: Numbers
-    log_expected: Array
-    log_discards: Array
-    log_jacobian: float
 
 
 @compiled
@@ -234,20 +157,22 @@ def _catch(walks: Array, reported: Array, data: Data) -> Catch:
         log_not_bulk = -_softplus(walks[BULK, y])
         log_reported = math.log(reported[data.reported_in[y]]) if data.reported_in[y] >= 0 else 0.0
         for a in range(ages):
+            odds = LOG_9 * (data.length[a, y] - walks[L50, y]) / walks[SR, y]
+            small = math.exp(-abs(odds))
+            by_size[a, y] = (small if odds > 0 else 1.0) / (1 + small)
+            log_landed[a, y] = min(odds, 0.0) - math.log1p(small) + log_not_bulk
             for fleet in range(fleets):
                 row = data.s_row[fleet, a]
                 log_f = walks[data.f_row[fleet], y] + (walks[row, y] if row >= 0 else 0.0)
                 log_caught[fleet, a, y], f[fleet, a, y] = log_f, math.exp(log_f)
+                if fleet == LANDINGS and data.survival > 0:
+                    f[fleet, a, y] *= 1 - data.survival + data.survival * math.exp(log_landed[a, y])
                 z[a, y] += f[fleet, a, y]
             dying[a, y] = -math.expm1(-z[a, y])
             log_rate = math.log(dying[a, y] / z[a, y])
             for fleet in range(fleets):
                 log_caught[fleet, a, y] += log_rate
             log_caught[LANDINGS, a, y] += log_reported
-            odds = LOG_9 * (data.length[a, y] - walks[L50, y]) / walks[SR, y]
-            small = math.exp(-abs(odds))
-            by_size[a, y] = (small if odds > 0 else 1.0) / (1 + small)
-            log_landed[a, y] = min(odds, 0.0) - math.log1p(small) + log_not_bulk
     return Catch(f, z, dying, log_caught, by_size, log_landed)
 
 
@@ -266,14 +191,18 @@ def _catch_back(
     for y in range(years):
         bulk, factor = _expit(walks[BULK, y]), data.reported_in[y]
         for a in range(ages):
+            for fleet in range(fleets):
+                d_z[a, y] += d_caught[fleet, a, y] * (1 / catch.dying[a, y] - 1 - 1 / catch.z[a, y])
+            if data.survival > 0:
+                spared = data.survival * math.exp(catch.log_landed[a, y])
+                slope = spared / (1 - data.survival + spared) if data.survival < 1 else 1.0
+                d_landed[a, y] += d_z[a, y] * catch.f[LANDINGS, a, y] * slope
             d_odds = d_landed[a, y] * catch.by_size[a, y] * LOG_9 / walks[SR, y]
             d_walks[L50, y] -= d_odds
             d_walks[SR, y] -= d_odds * (data.length[a, y] - walks[L50, y]) / walks[SR, y]
             d_walks[BULK, y] -= d_landed[a, y] * bulk
             if factor >= 0:
                 d_reported[factor] += d_caught[LANDINGS, a, y] / reported[factor]
-            for fleet in range(fleets):
-                d_z[a, y] += d_caught[fleet, a, y] * (1 / catch.dying[a, y] - 1 - 1 / catch.z[a, y])
             for fleet in range(fleets):
                 d_log_f = d_caught[fleet, a, y] + d_z[a, y] * catch.f[fleet, a, y]
                 d_walks[data.f_row[fleet], y] += d_log_f
@@ -298,7 +227,7 @@ def _numbers(
     total, centre = np.full(len(free), GUESS_PRECISION), GUESS_PRECISION * data.cohort_guess
     for i in range(len(per_fish)):
         a, y = data.age[i], data.year[i]
-        pooled = data.plus_group and a == ages - 1 and y > 0
+        pooled = data.pooled[i] > 0 or (data.plus_group and a == ages - 1 and y > 0)
         implied[i] = data.log_observed[i] - per_fish[i] - log_n[a, y]
         weight[i] = 0.0 if pooled else 1 / sd[data.series[i]] ** 2
         total[y - a + ages - 1] += weight[i]
@@ -307,7 +236,7 @@ def _numbers(
     for c in range(len(free)):
         centre[c] /= total[c]
         unbounded[c] = centre[c] + free[c] / math.sqrt(total[c])
-        size, slope = _between(unbounded[c], 3.0, 20.0, 0.1)  # T5.1
+        size, slope = _between(unbounded[c], data.n_bounds[0], data.n_bounds[1], 0.1)  # T5.1
         jacobian += slope - 0.5 * math.log(total[c])
         for a in range(max(0, ages - 1 - c), min(ages, len(free) - c)):
             log_n[a, c + a - ages + 1] += size
@@ -339,7 +268,7 @@ def _numbers_back(
     for c in range(len(free)):
         for a in range(max(0, ages - 1 - c), min(ages, len(free) - c)):
             d_size[c] += d_n[a, c + a - ages + 1]
-        d_size[c] = _between_back(n.free[c], 3.0, 20.0, 0.1, d_size[c])
+        d_size[c] = _between_back(n.free[c], data.n_bounds[0], data.n_bounds[1], 0.1, d_size[c])
         d_free[c] = d_size[c] / math.sqrt(n.total[c])
     for i in range(len(d_per_fish)):
         c = data.year[i] - data.age[i] + ages - 1
@@ -356,6 +285,18 @@ def _numbers_back(
 
 
 @compiled
+def _pool(i: int, log_n: Array, z: Array, data: Data) -> Array:
+    """Numbers at each age in a survey's plus group when it is made, relative to the first."""
+    a, y = data.age[i], data.year[i]
+    alive = np.empty(len(z) - a)
+    for k in range(len(alive)):
+        alive[k] = math.exp(
+            log_n[a + k, y] - log_n[a, y] - data.timing[i] * (z[a + k, y] - z[a, y])
+        )
+    return alive
+
+
+@compiled
 def state(free: Array, data: Data) -> State:
     """The paper's variables, and the expected value of each observation."""
     ends, uniform, jacobian = data.ends, np.empty(len(data.highest)), 0.0
@@ -367,7 +308,7 @@ def state(free: Array, data: Data) -> State:
     free_q = free[ends[2] : ends[3]] - _softplus(math.log(data.ridge_m) - free[MAIN_F])
     log_q = np.empty(len(free_q))
     for i in range(len(log_q)):
-        log_q[i], slope = _between(free_q[i], -20.0, 0.0, 0.2)  # T5.4
+        log_q[i], slope = _between(free_q[i], data.q_bounds[0], data.q_bounds[1], 0.2)  # T5.4
         jacobian += slope
 
     log_expected = np.empty(len(data.kind))  # For one fish, until the numbers are known.
@@ -383,6 +324,8 @@ def state(free: Array, data: Data) -> State:
     numbers, for_numbers = _numbers(free[ends[1] : ends[2]], catch.z, log_expected, sd, data)
     for i in range(len(log_expected)):
         log_expected[i] += numbers.log_n[data.age[i], data.year[i]]
+        if data.pooled[i]:
+            log_expected[i] += math.log(_pool(i, numbers.log_n, catch.z, data).sum())
     log_discards = np.empty(len(data.discards))
     for i in range(len(log_discards)):  # T2.1
         a, y = data.discard_age[i], data.discard_year[i]
@@ -437,16 +380,24 @@ def density(free: Array, data: Data) -> tuple[float, Array]:
         logp -= 0.5 * error**2 + log_sd[k]
         d_sd[k] += (error**2 - 1) / sd[k]
         d_per_fish[i] = error / sd[k]
-        d_n[data.age[i], data.year[i]] += d_per_fish[i]
+        a, y = data.age[i], data.year[i]
+        d_n[a, y] += d_per_fish[i]
+        if data.pooled[i]:
+            alive = _pool(i, s.numbers.log_n, s.catch.z, data)
+            for older in range(len(alive)):
+                d_alive = d_per_fish[i] * (alive[older] / alive.sum() - (older == 0))
+                d_n[a + older, y] += d_alive
+                d_z[a + older, y] -= data.timing[i] * d_alive
 
     kappa, counts = s.uniform[-1], len(data.discards)
     logp += counts * (kappa * math.log(kappa) - math.lgamma(kappa))
     d_uniform[-1] += counts * (math.log(kappa) + 1 - _digamma(kappa))
     for i in range(counts):  # T4.2
         a, y, count = data.discard_age[i], data.discard_year[i], data.discards[i]
-        mean = math.exp(s.log_discards[i])
+        log_mean = s.log_discards[i] - data.log_count_unit
+        mean = math.exp(log_mean)
         log_sum = math.log(mean + kappa)
-        logp += math.lgamma(count + kappa) + count * s.log_discards[i] - (count + kappa) * log_sum
+        logp += math.lgamma(count + kappa) + count * log_mean - (count + kappa) * log_sum
         d_uniform[-1] += _digamma(count + kappa) - log_sum - (count + kappa) / (mean + kappa)
         d_log_mean = kappa * (count - mean) / (mean + kappa)
         d_n[a, y] += d_log_mean
@@ -467,7 +418,9 @@ def density(free: Array, data: Data) -> tuple[float, Array]:
             d_caught[kind, a, y] += d_per_fish[i]
             d_landed[a, y] += (kind == LANDINGS) * d_per_fish[i]
     for i in range(len(d_q)):
-        d_free[ends[2] + i] = _between_back(s.free_q[i], -20.0, 0.0, 0.2, d_q[i])
+        d_free[ends[2] + i] = _between_back(
+            s.free_q[i], data.q_bounds[0], data.q_bounds[1], 0.2, d_q[i]
+        )
         d_free[MAIN_F] += d_free[ends[2] + i] * _expit(math.log(data.ridge_m) - free[MAIN_F])
     _catch_back(s, data, d_caught, d_landed, d_z, d_walks, d_uniform[ends[5] - ends[3] :])
     _walks_back(free, s, data, d_walks, d_uniform, d_free)

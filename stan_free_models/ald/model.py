@@ -21,67 +21,76 @@ Tensor = Any
 
 
 def build(inputs: Inputs) -> pm.Model:
-    stock = inputs.stock
-    years, ages = stock.landings.shape
     with pm.Model() as model:
-        # Discarding (Table 2; priors T5.9 to T5.11). T2.5 would let SR walk below zero.
-        l50 = _walk("L50", pm.Uniform("first_L50", 20, 50), pm.Uniform("sd_L50", 0, 10), years)
-        sd_sr = pm.Uniform("sd_SR", 0, 10)
-        sr = _walk("SR", pm.Uniform("first_SR", 1, 15), sd_sr, years, pm.HalfFlat)
-        sd_bulk = pm.Uniform("sd_bulk", 0, 10)
-        logit_bulk = _walk("bulk", pm.Uniform("first_bulk", -50, 50), sd_bulk, years)
-        # T2.2 and T2.3: a fish is landed if it escapes both kinds of discarding.
-        log_landed = -pt.softplus(-log_odds(stock.lengths.to_numpy().T, l50, sr)) - pt.softplus(
-            logit_bulk
-        )
+        log_landed = _sorting(inputs)
+        discarded = -pt.expm1(log_landed)
 
-        # The population (Table 3).
-        f = {fleet: _fishing_mortality(fleet, inputs) for fleet in inputs.reference_ages}
-        z = stock.need("natural_mortality").to_numpy().T + sum(f.values())  # T3.2
-        recruits = pm.Uniform("log_recruits", 3, 20, shape=years)  # T5.1
-        first_year = pm.Uniform("log_first_numbers", 3, 20, shape=ages - 1)
+        # The population (Table 3). In the paper every discarded fish dies, so capture is F.
+        stock, (years, ages) = inputs.stock, inputs.stock.landings.shape
+        capture = {fleet: _capture_rate(fleet, inputs) for fleet in inputs.reference_ages}
+        spared = inputs.options.discard_survival * discarded * capture["landings"]
+        z = stock.need("natural_mortality").to_numpy().T + sum(capture.values()) - spared  # T3.2
+        recruits = pm.Uniform("log_recruits", *inputs.priors.log_n, shape=years)  # T5.1
+        first_year = pm.Uniform("log_first_numbers", *inputs.priors.log_n, shape=ages - 1)
         n = _numbers(pt.exp(recruits), pt.exp(first_year), z, ages, stock.plus_group)
-        reported = pt.ones(years)
-        if stock.underreported_years:
-            factors = pm.Uniform("reported", 0, 1, shape=len(stock.underreported_years))  # T5.8
-            reported = pt.set_subtensor(
-                reported[stock.years.get_indexer(stock.underreported_years)], factors
-            )
-        catch = {fleet: f[fleet] / z * n * -pt.expm1(-z) for fleet in f}  # T3.6
+        catch = {fleet: rate / z * n * -pt.expm1(-z) for fleet, rate in capture.items()}  # T3.6
+        sorted_catch = _reported(inputs) * catch.pop("landings")
 
-        # The observations (Table 4; priors T5.4 to T5.7).
-        def at(table: Tensor, rows: pd.DataFrame) -> Tensor:
-            return table[stock.ages.get_indexer(rows["age"]), stock.years.get_indexer(rows["year"])]
-
+        # The observations (Table 4; priors T5.5 to T5.7).
+        tables = {"landings": sorted_catch * pt.exp(log_landed), **catch}
+        expected = {kind: _at(table, inputs, kind) for kind, table in tables.items()}
+        expected["survey"] = _survey_indices(n, z, inputs)
         sd = pm.Uniform("sd_series", 0, 2, shape=len(inputs.series))
-        log_q = pm.Uniform("log_q", -20, 0, shape=len(inputs.survey_series))
-        surveys, discards = inputs.of_kind("survey"), inputs.of_kind("discards")
-        q = pt.exp(log_q[surveys["survey_index"].to_numpy()])
-        expected = {
-            "landings": at(
-                reported * catch["landings"] * pt.exp(log_landed), inputs.of_kind("landings")
-            ),
-            "survey": q
-            * at(n, surveys)
-            * pt.exp(-surveys["timing"].to_numpy() * at(z, surveys)),  # T3.7
-        }
-        if "bycatch" in catch:
-            expected["bycatch"] = at(catch["bycatch"], inputs.of_kind("bycatch"))
         for kind, mean in expected.items():  # T4.1, T4.3
             rows = inputs.of_kind(kind)
-            pm.LogNormal(
-                kind,
-                pt.log(mean),
-                sd[rows["series"].to_numpy()],
-                observed=rows["observed"].to_numpy(),
-            )
+            own_sd, observed = sd[rows["series"].to_numpy()], rows["observed"].to_numpy()
+            pm.LogNormal(kind, pt.log(mean), own_sd, observed=observed)
         pm.NegativeBinomial(  # T2.1, T4.2
             "discards",
-            mu=at(reported * catch["landings"] * -pt.expm1(log_landed), discards),
+            mu=_at(sorted_catch * discarded, inputs, "discards") / inputs.count_unit,
             alpha=pm.Uniform("kappa", 0, 1000),
-            observed=discards["observed"].to_numpy("int64"),
+            observed=inputs.counts.astype("int64"),
         )
     return model
+
+
+def _at(table: Tensor, inputs: Inputs, kind: str) -> Tensor:
+    """The table's value for each observation of this kind."""
+    stock, rows = inputs.stock, inputs.of_kind(kind)
+    return table[stock.ages.get_indexer(rows["age"]), stock.years.get_indexer(rows["year"])]
+
+
+def _sorting(inputs: Inputs) -> Tensor:
+    """The log share of the catch that is landed (Table 2; priors T5.9 to T5.11)."""
+    years, cm = len(inputs.stock.years), inputs.priors.length_scale
+    sd_l50, sd_sr = pm.Uniform("sd_L50", 0, 10 * cm), pm.Uniform("sd_SR", 0, 10 * cm)
+    l50 = _walk("L50", pm.Uniform("first_L50", 20 * cm, 50 * cm), sd_l50, years)
+    # T2.5 would let SR walk below zero.
+    sr = _walk("SR", pm.Uniform("first_SR", 1 * cm, 15 * cm), sd_sr, years, pm.HalfFlat)
+    sd_bulk = pm.Uniform("sd_bulk", 0, 10)
+    logit_bulk = _walk("bulk", pm.Uniform("first_bulk", -50, 50), sd_bulk, years)
+    # T2.2 and T2.3: a fish is landed if it escapes both kinds of discarding.
+    kept_odds = log_odds(inputs.stock.lengths.to_numpy().T, l50, sr)
+    return -pt.softplus(-kept_odds) - pt.softplus(logit_bulk)
+
+
+def _reported(inputs: Inputs) -> Tensor:
+    """The share of each year's catch that was reported (T5.8)."""
+    stock, whole = inputs.stock, pt.ones(len(inputs.stock.years))
+    if not stock.underreported_years:
+        return whole
+    shares = pm.Uniform("reported", 0, 1, shape=len(stock.underreported_years))
+    return pt.set_subtensor(whole[stock.years.get_indexer(stock.underreported_years)], shares)
+
+
+def _survey_indices(n: Tensor, z: Tensor, inputs: Inputs) -> Tensor:
+    """T3.7 and T5.4. A survey's plus group counts every age from its own up."""
+    rows, ages = inputs.of_kind("survey"), inputs.stock.ages.to_numpy()[:, None]
+    log_q = pm.Uniform("log_q", *inputs.priors.log_q, shape=len(inputs.survey_series))
+    year, age = inputs.stock.years.get_indexer(rows["year"]), rows["age"].to_numpy()
+    counted = np.where(rows["pooled"], ages >= age, ages == age)
+    alive = n[:, year] * pt.exp(-rows["timing"].to_numpy() * z[:, year])
+    return pt.exp(log_q[rows["survey_index"].to_numpy()]) * (alive * counted).sum(axis=0)
 
 
 def _walk(
@@ -94,7 +103,7 @@ def _walk(
     return values
 
 
-def _fishing_mortality(fleet: str, inputs: Inputs) -> Tensor:
+def _capture_rate(fleet: str, inputs: Inputs) -> Tensor:
     """A year effect times a selectivity that is 1 at the reference age (T3.3-5, T5.2, T5.3)."""
     years, free = len(inputs.stock.years), inputs.free_ages(fleet)
     f, s = inputs.process("f", fleet), inputs.process("s", fleet)
@@ -129,7 +138,7 @@ def values_of(draw: xr.Dataset, inputs: Inputs) -> dict[str, np.ndarray]:
     walks = {"L50": draw["L50"].values, "SR": draw["SR"].values, "bulk": draw["logit_bulk"].values}
     values |= {f"first_{name}": walk[0] for name, walk in walks.items()}
     for fleet, age in inputs.reference_ages.items():
-        at_age = draw["F"].sel(fleet=fleet)
+        at_age = draw["capture"].sel(fleet=fleet)
         f = at_age.sel(age=age).values
         for kind, walk in (("f", f), ("s", at_age.sel(age=inputs.free_ages(fleet)).values / f)):
             values[f"first_{inputs.process(kind, fleet)}"] = walk[..., 0]

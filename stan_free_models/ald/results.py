@@ -1,5 +1,6 @@
 """A fitted ALD model, and the tidy tables drawn from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,6 +37,7 @@ class Fit:
     convergence: Convergence
     _modes: tuple[Mode, ...]
     _profile: pd.DataFrame | None
+    _again: Callable[..., "Fit"]
 
     def __repr__(self) -> str:
         return f"Fit({self.stock.name!r}, {self.convergence.figures})"
@@ -50,9 +52,46 @@ class Fit:
         fleets = {"landings": "the main fleet", "bycatch": "the industrial fleet"}
         references = self._inputs.reference_ages.items()
         notes = [f"Selectivity is 1 at age {age} for {fleets[fleet]}." for fleet, age in references]
-        if flat := self._inputs.flat_from_age:
-            notes.append(f"Selectivity is flat from age {flat}.")
+        options = self._inputs.options
+        if options.flat_from_age:
+            notes.append(f"Selectivity is flat from age {options.flat_from_age}.")
+        if options.discard_zeros:
+            notes.append("A zero in the discards is taken as an observation of none.")
+        if options.discard_survival:
+            notes.append(
+                f"{options.discard_survival:.0%} of discards survive. F counts only deaths."
+            )
         return [*notes, *self._inputs.notes]
+
+    @property
+    def observations(self) -> pd.DataFrame:
+        """What was fitted, in the order of `draws["expected"]`."""
+        return self._inputs.observations.copy()
+
+    @property
+    def discard_survival(self) -> float:
+        return self._inputs.options.discard_survival
+
+    @property
+    def count_unit(self) -> float:
+        """Discards, in thousands, are negative binomial counts of this."""
+        return self._inputs.count_unit
+
+    def refit(self, stock: Stock, *, effort: str, seed: int) -> "Fit":
+        """Fit another stock, or another version of this one, with the same options."""
+        return self._again(stock, effort=effort, seed=seed)
+
+    def mode_fits(self) -> dict[str, "Fit"]:
+        """The fit within each mode, by the mode's name."""
+        return {
+            mode.name: replace(
+                self,
+                draws=mode.posterior.draws,
+                convergence=mode.posterior.convergence,
+                _modes=(mode,),
+            )
+            for mode in self._modes
+        }
 
     def summary(self, *quantities: str) -> pd.DataFrame:
         """quantity, year, median, lower, upper, for these of QUANTITIES or else all of them."""
@@ -81,25 +120,45 @@ class Fit:
             intervals(self.draws["expected"])
         )
         middle = self.draws[["sd_series", "kappa"]].median(("chain", "draw"))
-        lognormal = (
-            np.log(table["observed"] / table["median"]) / middle["sd_series"].values[rows["series"]]
-        )
+        positive = table["observed"].where(table["observed"] > 0)
+        lognormal = np.log(positive / table["median"]) / middle["sd_series"].values[rows["series"]]
         kappa = float(middle["kappa"])
-        counts = stats.nbinom(kappa, kappa / (kappa + table["median"]))
-        above = counts.sf(table["observed"]) + counts.pmf(table["observed"].round()) / 2
+        counts = stats.nbinom(kappa, kappa / (kappa + table["median"] / self.count_unit))
+        seen = (table["observed"] / self.count_unit).round()
+        above = counts.sf(seen) + counts.pmf(seen) / 2
         clumped = stats.norm.isf(above.clip(1e-15, 1 - 1e-15))
         table["residual"] = lognormal.mask(rows["kind"] == "discards", clumped)
         return table.drop(columns="observation")
+
+    def _catch_and_kept(self) -> tuple[xr.DataArray, xr.DataArray]:
+        """The main fleet's catch as it would be reported, and the share kept for its size."""
+        stock, draws = self.stock, self.draws
+        z = draws["F"].sum("fleet") + xr.DataArray(stock.need("natural_mortality"))
+        reported = draws["reported"].rename(underreported_year="year")
+        reported = reported.reindex(year=draws["year"], fill_value=1)
+        catch = draws["capture"].sel(fleet="landings", drop=True) / z * draws["N"] * -np.expm1(-z)
+        kept = xr.apply_ufunc(retained, xr.DataArray(stock.lengths), draws["L50"], draws["SR"])
+        return catch * reported, kept
+
+    def discards(self) -> pd.DataFrame:
+        """Thousands discarded by year, estimated for every year whether it has data or not.
+
+        `observed` is the data's total, and `data` is observed, partly missing, zero or missing.
+        """
+        catch, kept = self._catch_and_kept()
+        table = intervals((catch * (1 - kept * (1 - self.draws["bulk"]))).sum("age"))
+        seen = self.stock.need("discards")
+        total = seen.sum(axis="columns", min_count=1)
+        cases = [total.isna(), total == 0, seen.isna().any(axis="columns")]
+        status = np.select(cases, ["missing", "zero", "partly missing"], "observed")
+        return table.assign(observed=total.to_numpy(), data=status)
 
     def discard_shares(self) -> pd.DataFrame:
         """By year, the share of the main fleet's catch in numbers that was discarded.
 
         `observed` is from the data; `fitted` and `by_size` alone are posterior medians.
         """
-        stock, draws = self.stock, self.draws
-        z = draws["F"].sum("fleet") + xr.DataArray(stock.need("natural_mortality"))
-        catch = draws["F"].sel(fleet="landings") / z * draws["N"] * -np.expm1(-z)
-        kept = xr.apply_ufunc(retained, xr.DataArray(stock.lengths), draws["L50"], draws["SR"])
+        stock, draws, (catch, kept) = self.stock, self.draws, self._catch_and_kept()
         by_size = 1 - (catch * kept).sum("age") / catch.sum("age")
         fitted = by_size + draws["bulk"] - by_size * draws["bulk"]
         thrown = stock.need("discards").sum(axis="columns", min_count=1)
@@ -137,10 +196,7 @@ class Fit:
 
     def summary_by_mode(self) -> pd.DataFrame:
         """As `summary`, within each mode."""
-        tables = [
-            replace(self, draws=mode.posterior.draws).summary().assign(mode=mode.name)
-            for mode in self._modes
-        ]
+        tables = [fit.summary().assign(mode=name) for name, fit in self.mode_fits().items()]
         return pd.concat(tables, ignore_index=True)
 
     def mode_profile(self) -> pd.DataFrame | None:
@@ -159,19 +215,20 @@ class Fit:
         return pd.concat(tables, ignore_index=True).assign(chain=lambda table: table["chain"] + 1)
 
     def against_bounds(self) -> list[str]:
-        """Sentences on estimates that the paper's priors hold back, as they may on other stocks."""
+        """Sentences on any estimates that press against the bounds of their priors."""
+
+        def presses(values: np.ndarray, bounds: tuple[float, float], near: float) -> bool:
+            return bool(values.min() < bounds[0] + near or values.max() > bounds[1] - near)
+
         middle = self.draws[["L50", "N", "log_q"]].median(("chain", "draw"))
-        entries = np.log(np.append(middle["N"][0], middle["N"][:, 0]))
-        found = []
-        if not 21 < (l50 := float(middle["L50"][0])) < 49:
+        priors, found = self._inputs.priors, []
+        if presses(middle["L50"].values[:1], priors.l50, priors.length_scale):
             found.append(
-                f"The first year's L50, {l50:.0f} cm, is held by its prior of 20 to 50 cm."
+                f"The first year's L50 is held by its prior of {priors.l50[0]:.0f} to "
+                f"{priors.l50[1]:.0f} cm. Setting l50_guess moves that prior."
             )
-        if entries.min() < 3.2 or entries.max() > 19.8:
-            found.append(
-                "Some cohorts are held by their prior of 20 thousand to 485 billion fish. Check "
-                "that numbers are in thousands."
-            )
-        if middle["log_q"].min() < -19.8 or middle["log_q"].max() > -0.2:
-            found.append("A catchability is held by its prior of e^-20 to 1. Rescale that survey.")
+        if presses(np.log(np.append(middle["N"][0], middle["N"][:, 0])), priors.log_n, 0.2):
+            found.append("Some cohorts are held by their prior. Are the numbers in thousands?")
+        if presses(middle["log_q"].values, priors.log_q, 0.2):
+            found.append("A survey's catchability is held by its prior. Rescale that survey.")
         return found

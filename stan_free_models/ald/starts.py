@@ -1,13 +1,14 @@
 """Where the chains start, and what a short pilot run tells the sampler. Neither is a prior."""
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from scipy.special import logit
 
 from discardkit.ogive import retained
 from stan_free_models.ald import kernel
-from stan_free_models.ald.arrays import WALKS, list_walks, rough_log_numbers
+from stan_free_models.ald.arrays import list_walks
+from stan_free_models.ald.priors import rough_log_q
+from stan_free_models.ald.records import Data
 from stan_free_models.ald.target import AldTarget
 from stan_free_models.compiled import Point
 
@@ -17,17 +18,16 @@ _LEAST_INFORMATION = 0.02  # Even where no bulk discarding is seen, much of it i
 def starting_point(target: AldTarget, f: float) -> Point:
     """Flat walks at rough levels, with this F."""
     inputs, data = target.inputs, target.data
-    stock, walks = inputs.stock, list_walks(inputs)
-    landed = stock.landings / (stock.landings + stock.need("discards"))
-    doubt = (landed * (1 - landed)).fillna(0) + 1e-9
-    l50 = np.clip((doubt * stock.lengths).sum(axis=None) / doubt.sum(axis=None), 22, 48)
+    walks = list_walks(inputs)
     totals = inputs.observations.groupby("kind")["observed"].sum()
     shares = (totals / totals["landings"]).clip(upper=1)[list(inputs.reference_ages)]
-    level = WALKS.loc[walks["kind"], "start"].to_numpy(copy=True)
-    level[kernel.L50], level[data.f_row] = l50, np.log(f * shares)
-    surveys = data.kind == kernel.SURVEY
-    log_q = data.log_observed - rough_log_numbers(inputs, f)[data.age, data.year]
-    log_q = pd.Series(log_q[surveys]).groupby(data.survey_index[surveys]).mean().clip(-19, -1)
+    level = walks["start"].to_numpy(copy=True)
+    low, high = inputs.priors.l50
+    level[kernel.L50] = np.clip(inputs.priors.l50_guess, 1.05 * low, 0.95 * high)
+    level[data.f_row] = np.log(f * shares)
+    log_q = rough_log_q(inputs.stock, inputs.of_kind("survey"), f).clip(
+        *(data.q_bounds + np.array([1, -1]))
+    )
     return {
         "level": level,
         "q": log_q + np.log1p(data.ridge_m / f),
@@ -38,7 +38,7 @@ def starting_point(target: AldTarget, f: float) -> Point:
     }
 
 
-def bulk_information(pilot: xr.Dataset, data: kernel.Data) -> np.ndarray:
+def bulk_information(pilot: xr.Dataset, data: Data) -> np.ndarray:
     """The discards' Fisher information on each year's logit bulk, averaged over a pilot run."""
     year = data.discard_year
     l50, sr, bulk = (pilot[name].values[:, :, year] for name in ("L50", "SR", "bulk"))

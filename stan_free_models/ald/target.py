@@ -9,16 +9,17 @@ from scipy.special import expit
 from stan_free_models.ald import kernel
 from stan_free_models.ald.arrays import list_walks
 from stan_free_models.ald.inputs import Inputs
+from stan_free_models.ald.records import Data
 from stan_free_models.compiled import Point
 
-# The blocks of the flat vector, which end at `kernel.Data.ends`.
+# The blocks of the flat vector, which end at `Data.ends`.
 BLOCKS = ("level", "shape", "cohort", "q", "sd_walk", "sd_series", "reported", "kappa")
 
 
 @dataclass(frozen=True, eq=False)
 class AldTarget:
     inputs: Inputs
-    data: kernel.Data
+    data: Data
 
     def density(self, flat: np.ndarray) -> tuple[float, np.ndarray]:
         return kernel.density(flat, self.data)
@@ -52,12 +53,15 @@ class AldTarget:
             for column in zip(*rows, strict=True)
         )
         sd_walk, sd_series, reported, kappa = np.split(uniform, ends[4:-1] - ends[3], axis=-1)
+        padded = np.concatenate([walks, np.zeros_like(walks[:, :, :1])], axis=2)  # For row -1.
+        log_capture = walks[:, :, self.data.f_row, None] + padded[:, :, self.data.s_row]
         variables = {
             "L50": (["year"], walks[:, :, kernel.L50]),
             "SR": (["year"], walks[:, :, kernel.SR]),
             "logit_bulk": (["year"], walks[:, :, kernel.BULK]),
             "bulk": (["year"], expit(walks[:, :, kernel.BULK])),
             "F": (["fleet", "age", "year"], f),
+            "capture": (["fleet", "age", "year"], np.exp(log_capture)),
             "N": (["age", "year"], n),
             "recruits": (["year"], n[:, :, 0]),
             "log_q": (["survey_series"], log_q),
@@ -92,7 +96,7 @@ class AldTarget:
         expected = np.exp(np.concatenate([s.log_expected, s.log_discards]))
         logp = self.density(free)[0] - s.log_jacobian
         return (
-            s.walks.values[: kernel.MAIN_F],
+            s.walks.values,
             s.catch.f,
             np.exp(s.numbers.log_n),
             s.log_q,

@@ -1,5 +1,7 @@
 """The fast density against finite differences, a plain loop, and the PyMC model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ from discardkit import InputError, load_stock
 from stan_free_models.ald import kernel, model
 from stan_free_models.ald.arrays import lay_out
 from stan_free_models.ald.fitting import confirm
-from stan_free_models.ald.inputs import prepare
+from stan_free_models.ald.inputs import Options, prepare
 from stan_free_models.ald.starts import carried_over, starting_point
 from stan_free_models.ald.target import AldTarget
 
@@ -20,13 +22,18 @@ def stock():
     )
 
 
-@pytest.fixture(params=["plus group", "flat top, true last age"])
+@pytest.fixture(params=["as printed", "true last age", "every option"])
 def target(request, stock):
-    inputs = (
-        prepare(stock)
-        if request.param == "plus group"
-        else prepare(stock.with_settings(plus_group=False), 4)
-    )
+    if request.param == "as printed":
+        inputs = prepare(stock)
+    elif request.param == "true last age":
+        inputs = prepare(stock.with_settings(plus_group=False), Options(flat_from_age=4))
+    else:
+        young = replace(stock.surveys[0].within(ages=(1, 3)), plus_group=True)
+        untidy = stock.with_settings(surveys=[young], discards=stock.discards.drop(2001) / 1000)
+        inputs = prepare(untidy, Options(4, True, 0.4, 35.0))
+        assert inputs.count_unit == 0.001
+        assert inputs.observations["pooled"].any()
     return AldTarget(inputs, lay_out(inputs, np.linspace(0.1, 3, len(stock.years))))
 
 
@@ -95,8 +102,9 @@ def test_the_kernel_reaches_the_pymc_models_bounds_and_no_further(target):
         assert tuple(end.data for end in built[name].owner.inputs[-2:]) == bounds
 
 
-def test_expected_values_follow_the_printed_equations(stock):
-    inputs = prepare(stock)
+@pytest.mark.parametrize("survival", [0.0, 0.4])
+def test_expected_values_follow_the_printed_equations(stock, survival):
+    inputs = prepare(stock, Options(discard_survival=survival))
     target = AldTarget(inputs, lay_out(inputs))
     draw = target.variables(points(target, 1)[None]).isel(chain=0, draw=0)
     n, f = draw["N"].to_pandas().T, draw["F"]
@@ -111,13 +119,14 @@ def test_expected_values_follow_the_printed_equations(stock):
 
     for row, value in zip(inputs.observations.itertuples(), draw["expected"].values, strict=True):
         at, cell = draw.sel(year=row.year, age=row.age), (row.year, row.age)
-        catch = at["F"].values / z.loc[cell] * (n.loc[cell] - alive.loc[cell])
+        catch = at["capture"].values / z.loc[cell] * (n.loc[cell] - alive.loc[cell])
         if row.year in stock.underreported_years:
             catch[0] *= float(draw["reported"].sel(underreported_year=row.year))
         ps = 1 - 1 / (
             1 + np.exp(np.log(9) * (at["L50"].item() - stock.lengths.loc[cell]) / at["SR"].item())
         )
         share = ps + at["bulk"].item() - ps * at["bulk"].item()
+        assert at["F"].values == pytest.approx(at["capture"].values * [1 - survival * share, 1])
         seen = (
             np.exp(draw["log_q"].values[row.survey_index] - row.timing * z.loc[cell]) * n.loc[cell]
         )
@@ -139,12 +148,6 @@ def test_a_change_of_basis_keeps_the_point(target):
         kernel.state(flat, rough.data).walks.values,
         atol=1e-6,
     )
-
-
-def test_a_true_age_is_not_fitted_to_the_plus_group(stock):
-    inputs = prepare(stock)
-    assert inputs.of_kind("survey")["age"].max() == 4
-    assert "Survey 1 is not used at age 5, 6, 7" in inputs.notes[0]
 
 
 def test_what_the_model_lacks_is_named(stock):

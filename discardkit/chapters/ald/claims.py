@@ -23,7 +23,7 @@ _CM, _SHARE, _CHANGE = "{:.1f} cm", "{:.0%}", "{:+.0%}"
 def of_stock(run: StockRun) -> list[Claim]:
     """The claims on one of the paper's stocks. There are none for any other run."""
     code = run.about("code")
-    if code not in paper.KAPPA or not run.about("as_published"):
+    if code not in paper.KAPPA or not run.as_published:
         return []
     within, reason = paper.KAPPA_TOLERANCE
     kappa = Claim.near(

@@ -24,7 +24,7 @@ _RANKING = "A ranking needs no tolerance."
 
 def of_all(runs: Sequence[StockRun]) -> list[Claim]:
     """Every claim on the real stocks. Those across stocks need all eight."""
-    published = {run.about("code"): run for run in runs if run.about("as_published")}
+    published = {run.about("code"): run for run in runs if run.as_published}
     found = [claim for run in runs for claim in of_stock(run)]
     if not published.keys() >= paper.KAPPA.keys():
         reason = "This build lacks the public data, or the runs, for some of the eight stocks."
@@ -35,7 +35,11 @@ def of_all(runs: Sequence[StockRun]) -> list[Claim]:
             ),
         ]
     eight = {code: published[code] for code in paper.KAPPA}
-    flat = [run for run in runs if run.about("code") == COD_6A and not run.about("as_published")]
+    flat = [
+        run
+        for run in runs
+        if run.about("code") == COD_6A and run.about("changed") == "flat_from_age"
+    ]
     return [*found, *_discarding(eight), *_fit_to_shares(eight), *_beside_ices(eight, flat)]
 
 

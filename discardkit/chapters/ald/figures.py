@@ -77,11 +77,16 @@ def predicted_share(run: StockRun) -> Chart:
 
 def fits_at_age(fitted: pd.DataFrame, kind: str) -> list[Chart]:
     def draw(rows: pd.DataFrame) -> Chart:
-        dots = rows.rename(columns={"observed": "value"})
+        dots = rows[rows["observed"] > 0].rename(columns={"observed": "value"})
         return charts.ribbon(rows, f"{kind.capitalize()} (thousands)", dots=dots, log=True)
 
     rows = fitted[fitted["kind"] == kind]
     return charts.panels(rows.assign(panel="Age " + rows["age"].astype(str)), "panel", draw, 110)
+
+
+def discards(table: pd.DataFrame) -> Chart:
+    dots = table.rename(columns={"observed": "value"}).dropna(subset="value")
+    return charts.ribbon(table, "Discards (thousands)", dots=dots).properties(height=180)
 
 
 def residuals(fitted: pd.DataFrame) -> list[Chart]:

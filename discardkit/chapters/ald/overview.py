@@ -15,8 +15,8 @@ def gather(page: Page, folder: str) -> tuple[list[StockRun], list[StockRun]]:
     found = read_runs(folder)
     place = {code: i for i, code in enumerate(paper.KAPPA)}
     found.sort(key=lambda pair: place.get(pair[0].about("code"), len(place)))
-    published = {run.name for run, _ in found if run.about("as_published")}
-    variants = [run for run, _ in found if run.name in published and not run.about("as_published")]
+    published = {run.name for run, _ in found if run.as_published}
+    variants = [run for run, _ in found if run.name in published and not run.as_published]
     stocks = [run for run, _ in found if run not in variants]
     page.cautions({run.name + " (changed settings)" * (run in variants): fit for run, fit in found})
     if made_up := [run.name for run in stocks if run.about("simulated")]:

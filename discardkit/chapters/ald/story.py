@@ -52,12 +52,20 @@ def save(page: Page, fit: Any, run: StockRun) -> None:
     page.save("chains", fit.chains())
     if len(run.modes) > 1:
         page.save("summary_by_mode", fit.summary_by_mode())
-    page.save_posterior(fit.draws.drop_vars(["expected", "log_density"]).astype("float32"))
+    page.save_posterior(
+        fit.draws.drop_vars(["expected", "log_density", "capture"]).astype("float32")
+    )
 
 
 def describe_fit(page: Page, fit: Any) -> None:
     for sentence in fit.against_bounds():
         page.warn("{sentence}", sentence=sentence)
+    if not fit.convergence.converged:
+        page.warn(
+            "If more effort does not help, open *Chain by chain* below. If the chains differ in F "
+            "and SSB, try `flat_from_age` or a younger plus group. If they differ in bulk "
+            "discarding, try `discard_zeros`, or a `first_year` in which discards were sampled."
+        )
     chains = fit.chains()
     if chains["peak_bulk"].min() < 0.001 and chains["peak_bulk"].max() > 0.01:
         page.warn(
@@ -72,6 +80,27 @@ def describe_fit(page: Page, fit: Any) -> None:
         fold="Chain by chain",
     )
     page.notes(fit.notes)
+
+
+def show_discards(page: Page, fit: Any) -> None:
+    table = fit.discards()
+    page.save("discards", table)
+    gaps = table[table["data"] != "observed"]
+    page.figure(
+        figures.discards(table),
+        "Fish discarded each year: the model's estimate with its 95% interval, and the data as "
+        "dots. {gaps}",
+        alt_text="Estimated and observed numbers discarded by year.",
+        gaps="A year with no dot has no data, and a dot on the axis is a recorded zero."
+        * (not gaps.empty),
+    )
+    if not gaps.empty:
+        page.table(
+            gaps[["year", "data", "median", "lower", "upper"]],
+            "Thousands discarded in the years whose data are missing or zero. These rest on the "
+            "landings, the surveys, and how fish were sorted in the nearest years with data.",
+            fold=f"The {len(gaps)} years without full discard data",
+        )
 
 
 def findings(page: Page, run: StockRun) -> None:

@@ -1,5 +1,6 @@
 """The tables that a run of the ald notebook saves, and that the comparison reads back."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Self
@@ -32,14 +33,14 @@ class StockRun:
     reference: pd.DataFrame
 
     @classmethod
-    def of(cls, fit: Any, as_published: bool) -> Self:
-        """From a fit. `as_published` means that no parameter changed the stock or the model."""
+    def of(cls, fit: Any, changed: Mapping[str, Any]) -> Self:
+        """From a fit. `changed` holds the parameters that altered the stock or the model."""
         stock = fit.stock
         about = {
             name: getattr(stock, name) for name in ("name", "code", "minimum_size", "simulated")
         }
         return cls(
-            pd.DataFrame([about | {"as_published": as_published and stock.code is not None}]),
+            pd.DataFrame([about | {"changed": ", ".join(changed)}]),
             fit.summary(),
             fit.parameters(),
             fit.modes(),
@@ -64,6 +65,11 @@ class StockRun:
     @property
     def name(self) -> str:
         return str(self.about("name"))
+
+    @property
+    def as_published(self) -> bool:
+        """Whether this is one of our own stocks, with no setting changed."""
+        return bool(self.about("code") and not self.about("changed"))
 
     @property
     def kappa(self) -> pd.Series:
