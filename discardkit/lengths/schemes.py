@@ -3,7 +3,6 @@
 from itertools import product
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from discardkit.lengths.estimator import TREATMENTS, estimate

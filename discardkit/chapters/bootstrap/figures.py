@@ -178,9 +178,9 @@ def _schemes(schemes: pd.DataFrame, value: str, title: str) -> Chart:
             tooltip=list(table),
         )
     )
-    lines = base.mark_line().encode(alt.StrokeDash("samples:N", title=None))
-    drawn = lines + base.mark_circle(opacity=1).add_params(picked)
-    return drawn.configure_legend(layout={"bottom": {"direction": "vertical", "margin": 4}})
+    key = alt.Legend(orient="top", symbolStrokeColor=GREY, symbolType="stroke")
+    lines = base.mark_line().encode(alt.StrokeDash("samples:N", title=None, legend=key))
+    return lines + base.mark_circle(opacity=1).add_params(picked)
 
 
 def precision(schemes: pd.DataFrame) -> Chart:

@@ -78,23 +78,23 @@ def state_plan(page: Page, plan: Plan, costs: Mapping[str, Any], by_default: boo
         for name, cost in costs.items()
     }
     page.say(
-        "In this run a ship costs {ship_cost}; a tow or landing {tow_cost}; and a fish {fish_cost}. "
-        "Set `ship_cost`, `tow_cost` and `fish_cost` to your own, in any one currency."
+        "In this run a ship costs {ship_cost}; a tow or landing {tow_cost}; and a fish {fish_cost}."
+        " Set `ship_cost`, `tow_cost` and `fish_cost` to your own, in any one currency."
         + " With no `wanted_width` given, the aim is three quarters of the pilot year's."
         * by_default,
         **prices,
     )
     row = plan.tried.iloc[-1] if plan.best is None else plan.best
     opening = (
-        "**No scheme within `most_ships` gives an interval {wanted:.1f} points wide.** The largest is"
+        "**No scheme within `most_ships` narrows the interval to {wanted:.1f} points.** The best is"
         if plan.best is None
         else "**For an interval at most {wanted:.1f} points wide**, the cheapest scheme found is"
     )
     page.say(
         opening + ":\n\n"
         "- at sea, **{row[sea_ships]} ships**, each with {tows} of {row[sea_fish]} fish;\n"
-        "- ashore, **{row[ashore_ships]} ships**, each with {landings} of {row[ashore_fish]} fish.\n\n"
-        "It costs {row[cost]:,.0f}. In {row[replicates]:,} simulated surveys, of which "
+        "- ashore, **{row[ashore_ships]} ships**, each with {landings} of {row[ashore_fish]} fish."
+        "\n\nIt costs {row[cost]:,.0f}. In {row[replicates]:,} simulated surveys, of which "
         "{row[failed]:,} gave no estimate, its interval was {width:.1f} points wide and its bias "
         "{bias:+.1f} points.",
         row=row,
@@ -129,7 +129,8 @@ def state_chapter_finding(page: Page, runs: list[Run], coverage: pd.DataFrame) -
             values |= {"irish": rates.iloc[0], "measured": run.truth[rates["year"].iloc[0]]}
             text += (
                 "\n\nOn real Irish hauls the method gives {irish[rate]:.0%} (95% interval "
-                "{irish[lower]:.0%} to {irish[upper]:.0%}), where observers measured {measured:.0%}."
+                "{irish[lower]:.0%} to {irish[upper]:.0%}), where observers measured "
+                "{measured:.0%}."
             )
     page.finding(text, **values, ships=_span(ships), fish=_span(fish))
 
