@@ -33,6 +33,7 @@ class Year:
     ships_at_sea: int
     ships_ashore: int
     landed_tonnes: float
+    samples: tuple[int, ...] = (1, 2, 3)  # For each ship, with equal chances.
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Fishery:
         return float(_VISITS @ _shares(centres, float(spread)) @ discarded)
 
     def survey(self, year: int, random: Generator) -> pd.DataFrame:
-        """One year's samples, 1 to 3 for each ship. Half the ships ashore are also seen at sea."""
+        """One year's samples. Half the ships ashore are also seen at sea."""
         plan = self.years[year]
         first_ashore = plan.ships_at_sea - plan.ships_ashore // 2
         fleet = first_ashore + plan.ships_ashore
@@ -67,7 +68,7 @@ class Fishery:
             ("sea", np.arange(plan.ships_at_sea), 1),
             ("ashore", np.arange(first_ashore, fleet), TOWS_PER_LANDING),
         ):
-            ship = np.repeat(ships, random.integers(1, 4, ships.size))
+            ship = np.repeat(ships, random.choice(plan.samples, ships.size))
             ground = random.choice(_LOCATIONS, ship.size, p=_VISITS)
             shift = self.ship_spread * size[ship] + self.location_spread * _GROUNDS[ground]
             centres = np.log(plan.median) + random.normal(shift, self.tow_spread, (tows, ship.size))
@@ -99,12 +100,12 @@ def _shares(centres: Array, spread: float) -> Array:
     return np.diff(ndtr((edges - centres[..., None]) / spread))
 
 
-# The second year has as many ships as the paper's best-sampled year, 2002.
+# The second year has as many ships, each with over two samples, as the paper's schemes drew on.
 FISHERIES = {
     "simulated-cod": Fishery(
         {
             1: Year(64, 40, 14, 12, 90_000),
-            2: Year(62, 42, 42, 23, 85_000),
+            2: Year(62, 42, 42, 23, 85_000, samples=(3, 4)),
             3: Year(65, 37, 24, 18, 88_000),
             4: Year(63, 41, 22, 16, 95_000),
             5: Year(61, 43, 20, 16, 92_000),
@@ -115,7 +116,7 @@ FISHERIES = {
     "simulated-haddock": Fishery(
         {
             1: Year(50, 35, 14, 12, 25_000),
-            2: Year(48, 39, 38, 26, 30_000),
+            2: Year(48, 39, 38, 26, 30_000, samples=(3, 4)),
             3: Year(46, 41, 24, 18, 35_000),
             4: Year(47, 39, 22, 16, 45_000),
             5: Year(49, 38, 20, 16, 50_000),

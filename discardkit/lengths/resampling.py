@@ -93,13 +93,17 @@ class Source:
         return total
 
     def survey(self, design: Design, replicates: int, random: Generator) -> Array:
-        """New surveys of this design, with the samples standing for the fleet (section 2.3)."""
-        total = np.zeros((replicates, self._width))
+        """New surveys of this design, with the samples standing for the fleet (section 2.3).
+
+        Fish are drawn from a stream of their own. So designs that start from the same `random`
+        and differ only in fish get the same ships and samples, and can be compared closely.
+        """
+        total, (measuring,) = np.zeros((replicates, self._width)), random.spawn(1)
         for fish, times in self._draw_samples(design.ships, design.samples, replicates, random):
             numbers = self._haul(fish)
             column = np.flatnonzero(numbers)
             haul = Fish(column, numbers[column], np.full(column.size, numbers.sum() / design.fish))
-            haul.add_draws(total, times * design.fish, random)
+            haul.add_draws(total, times * design.fish, measuring)
         return total
 
     def census(self) -> Array:

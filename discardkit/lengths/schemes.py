@@ -15,28 +15,44 @@ from discardkit.lengths.resampling import (
     split,
     stream,
 )
-from discardkit.lengths.samples import SOURCES, Samples
+from discardkit.lengths.samples import SOURCES, Samples, checked_d_max
 
 # The paper's Table 1. Every pairing of the two makes 72 schemes.
 AT_SEA = [Design(*sizes) for sizes in product((10, 20, 40), (1, 2), (25, 50, 100))]
 ASHORE = [Design(*sizes) for sizes in product((10, 20), (1, 2), (100,))]
 DESIGN_COLUMNS = [f"{source}_{size}" for source in SOURCES for size in Design._fields]
+LEAST_POOL = 10  # Ships.
 
 _SCHEMES = 3  # Random stream.
+
+
+def pool(samples: Samples, d_max: int, year: int) -> pd.DataFrame:
+    """The rows that new surveys are drawn from.
+
+    A ship with one or two samples hides how much its samples differ, so the paper keeps only those
+    with more. We do so for each source in which that leaves enough ships.
+    """
+    rows = samples.usable(year, d_max)
+    well_sampled = rows.groupby(["source", "ship"])["sample"].transform("nunique") > 2
+    for _, side in rows[well_sampled].groupby("source"):
+        if side["ship"].nunique() >= LEAST_POOL and side["length"].max() > d_max:
+            rows = rows[(rows["source"] != side["source"].iloc[0]) | rows.index.isin(side.index)]
+    return rows
 
 
 class Pilot:
     """One year's samples, standing for the fleet that a future survey would sample."""
 
     def __init__(self, samples: Samples, d_max: int, year: int, replicates: int, seed: int) -> None:
-        self._classes, *self._sources = split(samples.usable(year, d_max), lump_above=d_max)
+        d_max = checked_d_max(d_max)
+        self._classes, *self._sources = split(pool(samples, d_max, year), lump_above=d_max)
         self._d_max, self._replicates, self._seed = d_max, checked_replicates(replicates), seed
         self.census = [source.census() for source in self._sources]
         self.limit = self.rates(self.census[0], self.census[1])[0]  # From an endless survey.
 
     def survey(self, side: int, design: Design) -> Array:
         """Replicate surveys at sea (side 0) or ashore (side 1)."""
-        random = stream(self._seed, _SCHEMES, side, *design)
+        random = stream(self._seed, _SCHEMES, side, design.ships)
         return self._sources[side].survey(design, self._replicates, random)
 
     def rates(self, at_sea: Array, ashore: Array, treatment: str = "left_out") -> Array:

@@ -101,11 +101,14 @@ def test_a_gap_in_the_data_is_reported_and_the_rest_is_estimated():
 
 
 def test_samples_that_contradict_the_method_get_a_warning():
-    assert "more small fish" not in warnings(ONE_YEAR)
-    swapped = ONE_YEAR.assign(source=ONE_YEAR["source"].map({"sea": "ashore", "ashore": "sea"}))
+    caught = ONE_YEAR[ONE_YEAR["source"] == "sea"]
+    landed = caught[caught["length"] > 38]
+    sound = pd.concat([caught, landed.assign(source="ashore")])
+    assert warnings(sound) == ""
+    swapped = pd.concat([caught.assign(source="ashore"), landed])
     assert "more small fish were landed than caught" in warnings(swapped)
-    assert "few fish above d_max were measured at sea" in warnings(ONE_YEAR, 62)
-    assert "try a higher d_max" in warnings(ONE_YEAR, 37)
+    assert "few fish above d_max were measured at sea" in warnings(sound, 62)
+    assert "try a higher d_max" in warnings(sound, 37)
 
 
 def test_replicates_that_fail_are_counted():

@@ -8,7 +8,7 @@ from discardkit import InputError, lengths
 from discardkit.datasets.simulated_lengths import Fishery, Year
 from discardkit.lengths.coverage import coverage
 from discardkit.lengths.resampling import Design
-from discardkit.lengths.schemes import DESIGN_COLUMNS, Pilot, narrowing
+from discardkit.lengths.schemes import DESIGN_COLUMNS, Pilot, narrowing, pool
 
 FISHERY = Fishery({1: Year(45, 38, 14, 12, 1)}, 46, 0.16)
 SAMPLES = FISHERY.samples()
@@ -30,6 +30,16 @@ def test_the_72_schemes_do_not_depend_on_workers_or_the_order_of_rows(monkeypatc
     assert designs["treatment"].value_counts().to_dict() == {"left_out": 72, "zero": 18, "2cm": 18}
     both = [narrowing(schemes, f"{side}_ships", 10, 20) for side in ("sea", "ashore")]
     assert sum(both) == pytest.approx(1 - 0.5**0.5, abs=0.06)  # Twice the ships, half the variance.
+
+
+def test_the_schemes_keep_ships_with_over_two_samples_only_where_ten_have_them():
+    table = replace(FISHERY, years={1: Year(45, 38, 50, 12, 1)}).samples().table
+    before, after = (
+        rows.groupby(["source", "ship"])["sample"].nunique()
+        for rows in (table, pool(lengths.Samples(table), 46, 1))
+    )
+    assert after["sea"].equals(before["sea"][before["sea"] > 2])
+    assert after["ashore"].equals(before["ashore"])
 
 
 def test_a_very_large_survey_has_no_bias():

@@ -59,7 +59,9 @@ def _ships_matter_most(run: Run) -> Finding:
         narrowing(run["schemes"], *change)
         for change in (("sea_ships", 10, 20), ("sea_samples", 1, 2), ("sea_fish", 50, 100))
     )
-    return f"ships {ships:.0%}, samples {samples:.0%}, fish {fish:.0%}", ships > max(samples, fish)
+    return f"ships {ships:.0%}, samples {samples:z.0%}, fish {fish:z.0%}", ships > max(
+        samples, fish
+    )
 
 
 def _sea_before_ashore(run: Run) -> Finding:

@@ -104,7 +104,7 @@ def _intervals(rates: pd.DataFrame, by: str, truth: dict[int, float]) -> Chart:
     ]
     if known := [(year, 100 * truth[year]) for year in rates["year"].unique() if year in truth]:
         marks = alt.Chart(_years(pd.DataFrame(known, columns=["year", "true rate"])))
-        marks = marks.mark_tick(color=INK, size=34, thickness=2, opacity=1)
+        marks = marks.mark_tick(color=INK, width={"band": 0.8}, thickness=2, opacity=1)
         tips = ["year", alt.Tooltip("true rate:Q", format=".1f")]
         layers.insert(0, marks.encode(_by_year(), y="true rate:Q", tooltip=tips))
     return alt.layer(*layers).encode(alt.Y(title=RATE))
@@ -251,7 +251,7 @@ def price_of_precision(tried: pd.DataFrame, wanted_width: float) -> Chart:
     drawn = charts.scatter(
         table, WIDTH, x="Cost", along="cost", value="width", by="result", labels=labels
     )
-    return drawn + _mark_at(100 * wanted_width, "y")
+    return drawn.mark_point(size=70, filled=True) + _mark_at(100 * wanted_width, "y")
 
 
 def sorting_curve(curve: pd.DataFrame, ships: pd.DataFrame, at_length: pd.DataFrame) -> list[Chart]:

@@ -18,7 +18,7 @@ _QUANTITIES = {  # Heading, multiplier and format.
     "raw_rate": ("Raw, by number (%)", 100, ".1f"),
     "rate_by_weight": ("By weight (%)", 100, ".1f"),
     "D50": ("D50 (cm)", 1, ".1f"),
-    "b": ("b (per cm)", 1, ".2f"),
+    "b": ("Slope b (per cm)", 1, ".2f"),
     "D50_spread": ("S.d. of D50 between ships (cm)", 1, ".1f"),
     "landed_number": ("Landed (thousands)", 1e-3, ",.0f"),
     "discarded_number": ("Discarded (thousands)", 1e-3, ",.0f"),
@@ -31,7 +31,7 @@ def _with_interval(quantity: str, value: float, lower: float, upper: float) -> s
     if pd.isna(value):
         return "–"
     texts = (format(factor * each, form).replace("-", "−") for each in (value, lower, upper))
-    return "{} ({} to {})".format(*texts)
+    return "{} ({}\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}{})".format(*texts)
 
 
 def _for_reading(table: pd.DataFrame) -> pd.DataFrame:
@@ -78,7 +78,7 @@ def sizes(counted: pd.DataFrame) -> pd.DataFrame:
 def gains(schemes: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """How much each doubling of effort narrows the interval, with a column for each data set."""
     columns = {
-        name: [f"{narrowing(table, *change):.0%}" for change in CHANGES.values()]
+        name: [f"{narrowing(table, *change):z.0%}" for change in CHANGES.values()]
         for name, table in schemes.items()
     }
     return pd.DataFrame({"Doubling": list(CHANGES), **columns}).replace("nan%", "–")

@@ -10,8 +10,8 @@ from discardkit.chapters.bootstrap.setup import main_rates
 from discardkit.datasets.lengths import Study
 from discardkit.lengths.bootstrap import Estimates
 from discardkit.lengths.planner import Plan
-from discardkit.lengths.samples import NO_YEAR
-from discardkit.lengths.schemes import narrowing
+from discardkit.lengths.samples import NO_YEAR, Samples
+from discardkit.lengths.schemes import narrowing, pool
 from discardkit.publish.page import Page
 
 
@@ -29,7 +29,8 @@ def introduce(page: Page, study: Study) -> None:
             "of {hauls} hauls, so the answer is known. To imitate a ban, we rank the vessels by "
             "catch and deal them out in turn. One half shows its whole catch, as the samples at "
             "sea. The other shows only what it landed, as the samples ashore. So no ship is in "
-            "both. Counts are raised to the haul, and the locations are ICES divisions. Tonnes "
+            "both, and one that landed none drops out. Counts are raised to the haul, and the "
+            "locations are ICES divisions. Tonnes "
             "come from Ireland's official otter-trawl landings, which so few vessels may not "
             "represent.",
             ships=study.observed_hauls["ship"].nunique(),
@@ -39,7 +40,20 @@ def introduce(page: Page, study: Study) -> None:
 
 
 def in_year(year: int) -> str:
-    return "in these samples" if year == NO_YEAR else f"in year {year}"
+    if year == NO_YEAR:
+        return "in these samples"
+    return f"in {year}" if year >= 1000 else f"in year {year}"
+
+
+def state_pool(page: Page, samples: Samples, d_max: int, year: int) -> None:
+    per_ship = pool(samples, d_max, year).groupby(["source", "ship"])["sample"].nunique()
+    text = "The surveys are drawn from {sea} ships at sea and {ashore} ashore, sampled {when}."
+    if few := (per_ship <= 2).sum():
+        text += (
+            " Only one or two samples were taken from {few} of them, so the gain from more samples "
+            "per ship is understated, here and in the planner."
+        )
+    page.say(text, **per_ship.groupby("source").size(), when=in_year(year), few=few)
 
 
 def warn(page: Page, cautions: list[str]) -> None:
@@ -72,9 +86,9 @@ def state_finding(page: Page, estimates: Estimates, year: int, truth: Mapping[in
 
 def state_plan(page: Page, plan: Plan, costs: Mapping[str, Any], by_default: bool) -> None:
     prices = {
-        name: "{:,g} at sea and {:,g} ashore".format(*cost)
+        name: "{:,.10g} at sea and {:,.10g} ashore".format(*cost)
         if isinstance(cost, list | tuple)
-        else f"{cost:,g}"
+        else f"{cost:,.10g}"
         for name, cost in costs.items()
     }
     page.say(
@@ -120,19 +134,21 @@ def state_chapter_finding(page: Page, runs: list[Run], coverage: pd.DataFrame) -
         "In simulated surveys, 95% intervals held the true discard rate **{all_levels}** of the "
         "time when ships, tows and fish were all resampled, and **{independent}** of the time when "
         "fish were taken as independent. Doubling the ships sampled at sea narrowed the interval "
-        "by {ships}; doubling the fish measured per tow, by {fish}."
+        "by {ships}; doubling the fish measured per tow, by at most {fish:z.0%}."
     )
     values: dict[str, Any] = {name: _span(held[name]) for name in ("all_levels", "independent")}
     for run in runs:
         if not run.simulated:
             rates = run["estimates"].query("selection == 'all' and bootstrap == 'all_levels'")
             values |= {"irish": rates.iloc[0], "measured": run.truth[rates["year"].iloc[0]]}
+            values["luck"] = run["splits"]["rate"].quantile([0.025, 0.975]).tolist()
             text += (
                 "\n\nOn real Irish hauls the method gives {irish[rate]:.0%} (95% interval "
                 "{irish[lower]:.0%} to {irish[upper]:.0%}), where observers measured "
-                "{measured:.0%}."
+                "{measured:.0%}. Other ways of splitting the vessels between the sea and ashore give "
+                "{luck[0]:.0%} to {luck[1]:.0%}, so any close agreement is luck."
             )
-    page.finding(text, **values, ships=_span(ships), fish=_span(fish))
+    page.finding(text, **values, ships=_span(ships), fish=fish.max())
 
 
 def _span(shares: pd.Series) -> str:
