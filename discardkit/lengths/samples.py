@@ -114,7 +114,7 @@ class Samples:
         return pd.DataFrame(found, columns=columns)
 
 
-def checked_d_max(d_max: int) -> int:
+def checked_d_max(d_max: object) -> int:
     return checks.whole("d_max (cm)", d_max, 1, LONGEST)
 
 

@@ -15,6 +15,7 @@ __all__ = ["read_samples"]
 
 _PER_CM = {"cm": 1, "mm": 10}
 _LENGTHS = {"length": None, "length_cm": "cm", "length_mm": "mm"}
+_UNITS = ("unit", "units", "length_unit")
 _SOURCE_NAMES = {"sea": "sea", "at sea": "sea", "ashore": "ashore"}
 # Optional columns, and other names for them. To pass one of those over would change the result.
 _OPTIONAL = {
@@ -68,7 +69,9 @@ def read_samples(path: str | PathLike[str], length_unit: str | None = None) -> S
 def _check_columns(table: Table) -> list[str]:
     """Refuse a column that it would be dangerous to pass over, and note the others."""
     unused = [
-        c for c in table.cells if c not in ("source", "ship", "sample", *_LENGTHS, *_OPTIONAL)
+        c
+        for c in table.cells
+        if c not in ("source", "ship", "sample", *_LENGTHS, *_UNITS, *_OPTIONAL)
     ]
     for name, aliases in _OPTIONAL.items():
         alike = [c for c in unused if c in aliases or get_close_matches(c, [name], cutoff=0.85)]
@@ -108,7 +111,7 @@ def _centimetres(table: Table, source: pd.Series, unit: str | None) -> tuple[pd.
         )
     column = found[0]
     stated = {_LENGTHS[column], unit and checks.choice("length_unit", unit, _PER_CM)}
-    for name in ("unit", "units", "length_unit"):
+    for name in _UNITS:
         if name in table:
             units = table.text(name).str.lower()
             table.refuse(~units.isin(_PER_CM), name, "it must be cm or mm.")

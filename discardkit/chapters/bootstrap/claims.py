@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from discardkit.chapters.bootstrap.figures import bias_study
+from discardkit.errors import InputError
 from discardkit.lengths.schemes import narrowing
 from discardkit.publish.claims import Claim
 from discardkit.publish.results import read_result
@@ -40,8 +41,13 @@ class Run:
 
 def read_runs(runs: str) -> list[Run]:
     """Those of the chapter's runs that this build made."""
-    found = (Run(name, Path(runs, page)) for name, page in PAGES.items())
-    return [run for run in found if run.folder.is_dir()]
+    named = (Run(name, Path(runs, page)) for name, page in PAGES.items())
+    if not (found := [run for run in named if run.folder.is_dir()]):
+        raise InputError(
+            "this chapter's runs are not here. Build the book, and set runs to its runs folder.",
+            runs,
+        )
+    return found
 
 
 def width_ratios(rates: pd.DataFrame, first: str, second: str) -> pd.Series:

@@ -256,7 +256,7 @@ def price_of_precision(tried: pd.DataFrame, wanted_width: float) -> Chart:
 
 def sorting_curve(curve: pd.DataFrame, ships: pd.DataFrame, at_length: pd.DataFrame) -> list[Chart]:
     """The hierarchical curve beside the least-squares one, and each ship's D50."""
-    fitted = _shown(at_length[at_length["length"] <= curve["length"].max()], "fitted")
+    fitted = _shown(at_length[at_length["length"] < curve["length"].max()], "fitted")
     dots = pd.DataFrame({"length": fitted["length"] + 0.5, "value": fitted["fitted"]})
     band = charts.ribbon(
         _shown(curve, "median", "lower", "upper"),

@@ -145,8 +145,8 @@ def state_chapter_finding(page: Page, runs: list[Run], coverage: pd.DataFrame) -
             text += (
                 "\n\nOn real Irish hauls the method gives {irish[rate]:.0%} (95% interval "
                 "{irish[lower]:.0%} to {irish[upper]:.0%}), where observers measured "
-                "{measured:.0%}. Other ways of splitting the vessels between the sea and ashore give "
-                "{luck[0]:.0%} to {luck[1]:.0%}, so any close agreement is luck."
+                "{measured:.0%}. Other ways of splitting the vessels between the sea and ashore "
+                "give {luck[0]:.0%} to {luck[1]:.0%}, so any close agreement is luck."
             )
     page.finding(text, **values, ships=_span(ships), fish=fish.max())
 
