@@ -34,7 +34,9 @@ def read_samples(path: str | PathLike[str], length_unit: str | None = None) -> S
     notes = _check_columns(table)
     source = table.text("source").str.lower().str.replace(r"[\s_-]+", " ", regex=True)
     table.refuse(~source.isin(_SOURCE_NAMES), "source", "it must be sea or ashore.")
-    rows = pd.DataFrame({"source": source.map(_SOURCE_NAMES), "sample": table.text("sample")})
+    rows = pd.DataFrame(
+        {"source": source.map(_SOURCE_NAMES), "sample": _plain(table.text("sample"))}
+    )
     rows["ship"] = _names(table, "ship")
     rows["length"], note = _centimetres(table, rows["source"], length_unit)
     notes.append(note)
@@ -88,9 +90,14 @@ def _check_columns(table: Table) -> list[str]:
     return [f"These columns were not used: {', '.join(unused)}."] if unused else []
 
 
+def _plain(labels: pd.Series) -> pd.Series:
+    """One spelling for labels that look alike: of accents, of spaces, and of 12 and 12.0."""
+    return labels.str.normalize("NFKC").str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+
+
 def _names(table: Table, column: str, missing_ok: bool = False) -> pd.Series:
     """Names in lower case, since they must match between the sea and ashore."""
-    names = table.text(column, missing_ok)
+    names = _plain(table.text(column, missing_ok))
     absent = names.str.lower().isin(["na", "n/a", "#n/a"])
     table.refuse(absent & (not missing_ok), column, "every row needs one.")
     folded = names.str.casefold().mask(absent, "")

@@ -52,6 +52,12 @@ def test_millimetres_are_never_read_as_centimetres(example, read, change):
         read(example.assign(length=change(example)))
 
 
+def test_names_that_look_alike_are_one_ship(read):
+    ships = ["Þór II", "Þo\u0301r\u00a0II", "12", "12.0"]
+    found = read(pd.DataFrame({"source": "sea", "ship": ships, "sample": 1, "length": 41}))
+    assert found.table["count"].tolist() == [2, 2]
+
+
 def test_a_stated_unit_is_believed_unless_it_is_contradicted(example, read):
     tuna = example.assign(length=4 * example["length"])
     assert read(tuna, "cm").table["length"].max() == tuna["length"].max()
