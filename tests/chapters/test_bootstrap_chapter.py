@@ -56,7 +56,7 @@ def test_the_report_states_its_result_and_its_picker_works(run, browse):
 
 def test_bad_samples_stop_the_run_with_a_message(tmp_path, capsys):
     path = tmp_path / "one.csv"
-    path.write_text("source,ship,sample,length\nsea,A,1,30\nsea,A,1,50\nashore,A,1,50\n")
+    path.write_text("source,ship,sample,length\nsea,A,1,30\nsea,A,1,47\nashore,A,1,48\n")
     assert run_notebook(path, tmp_path / "run", d_max=40) == 2
     assert "only one ship was sampled at sea" in capsys.readouterr().err
 

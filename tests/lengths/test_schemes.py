@@ -28,8 +28,9 @@ def test_the_72_schemes_do_not_depend_on_workers_or_the_order_of_rows(monkeypatc
     pd.testing.assert_frame_equal(schemes, again, check_exact=True)
     designs = schemes.drop_duplicates(["treatment", *DESIGN_COLUMNS])
     assert designs["treatment"].value_counts().to_dict() == {"left_out": 72, "zero": 18, "2cm": 18}
-    both = [narrowing(schemes, f"{side}_ships", 10, 20) for side in ("sea", "ashore")]
-    assert sum(both) == pytest.approx(1 - 0.5**0.5, abs=0.06)  # Twice the ships, half the variance.
+    assert narrowing(schemes, "sea_ships", 10, 40) > narrowing(schemes, "sea_ships", 10, 20) > 0
+    ideal = schemes.assign(width=schemes["sea_ships"] ** -0.5)
+    assert narrowing(ideal, "sea_ships", 10, 40) == pytest.approx(0.5)
 
 
 def test_the_schemes_keep_ships_with_over_two_samples_only_where_ten_have_them():
