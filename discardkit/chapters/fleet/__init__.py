@@ -1,0 +1,1 @@
+"""The fleet chapter: its summaries, figures, departures from the description, and claims."""

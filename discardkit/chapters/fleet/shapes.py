@@ -1,0 +1,122 @@
+"""The chart shapes that only this chapter needs. Labels are always data, never field names."""
+
+from collections.abc import Sequence
+
+import altair as alt
+import pandas as pd
+
+from discardkit.charts.shapes import Chart
+from discardkit.charts.theme import BLUE, GREY, INK, ORANGE
+
+ROW = 22  # Pixels for each label down the side.
+
+
+def side(column: str, order: Sequence[str] | None = None) -> alt.Y:
+    axis = alt.Axis(labelOverlap=False, labelLimit=150, ticks=False, labelPadding=5)
+    scale = alt.Undefined if order is None else alt.Scale(domain=list(order))
+    return alt.Y(f"{column}:N", title=None, sort=None, axis=axis, scale=scale)
+
+
+def _tips(table: pd.DataFrame, **titles: str) -> list[alt.Tooltip]:
+    return [
+        alt.Tooltip(f"{name}:Q", title=titles.get(name, name), format=",.3~r")
+        if pd.api.types.is_float_dtype(table[name])
+        else alt.Tooltip(f"{name}:N")
+        for name in table
+    ]
+
+
+def grouped_bars(
+    table: pd.DataFrame, along: str, by: str, title: str, stacked: bool = False
+) -> Chart:
+    """Horizontal bars of `value`, paired or stacked by group, in the table's order."""
+    groups = table[by].unique().tolist()
+    colour = alt.Color(f"{by}:N", title=None, scale=alt.Scale(domain=groups))
+    table = table.assign(order=table[by].map(groups.index))
+    tips = _tips(table.drop(columns="order"), value=title, nitrogen="mMN per m² a year")
+    chart = alt.Chart(table).mark_bar()
+    chart = chart.encode(
+        side(along), alt.X("value:Q", title=title, axis=alt.Axis(tickCount=5)), colour, tooltip=tips
+    )
+    if stacked:
+        chart = chart.encode(order="order:Q")
+    else:
+        chart = chart.encode(yOffset=alt.YOffset(f"{by}:N", sort=groups))
+    return chart.properties(height=(ROW + (0 if stacked else 6)) * table[along].nunique())
+
+
+def share_grid(table: pd.DataFrame, down: str, across: str) -> Chart:
+    """A cell for each `share`, shaded and printed as a percentage. A true zero is left empty."""
+    rows, columns = table[down].unique().tolist(), table[across].unique().tolist()
+    axis = alt.Axis(labelAngle=-50, labelOverlap=False, labelLimit=140, ticks=False, labelPadding=4)
+    base = alt.Chart(table.loc[table["share"] > 0, [down, across, "share"]]).encode(
+        side(down, rows),
+        alt.X(f"{across}:N", title=None, scale=alt.Scale(domain=columns), axis=axis),
+        tooltip=[f"{down}:N", f"{across}:N", alt.Tooltip("share:Q", format=".2%")],
+    )
+    shade = alt.Opacity("share:Q", scale=alt.Scale(domain=[0, 1], range=[0.06, 0.9]), legend=None)
+    text = base.transform_calculate(
+        label="datum.share < 0.005 ? '·' : format(100 * datum.share, '.0f')"
+    )
+    return alt.layer(
+        base.mark_rect(color=BLUE).encode(shade), text.mark_text(fontSize=10).encode(text="label:N")
+    ).properties(height=ROW * len(rows))
+
+
+def change_bars(table: pd.DataFrame, along: str, reach: tuple[float, float]) -> Chart:
+    """Each `change` from the baseline as a bar with its number, on an axis that spans `reach`."""
+    low, high = min(reach[0], 0), max(reach[1], 0)
+    scale = alt.Scale(domain=[low, high + max(0.3 * (high - low), 0.01)], nice=False)
+    across = {"title": "Change from the baseline", "scale": scale}
+    axis = alt.Axis(format="+~%", tickCount=4)
+    base = alt.Chart(table).encode(side(along, table[along].tolist()), tooltip=_tips(table))
+    colour = alt.condition("datum.change < 0", alt.value(BLUE), alt.value(ORANGE))
+    text = base.transform_filter("isValid(datum.change)").transform_calculate(
+        end="max(datum.change, 0)",
+        label="datum.change == 0 ? '0' : format(datum.change, abs(datum.change) < 0.1 ? '+.1%' : '+.0%')",
+    )
+    return alt.layer(
+        base.mark_bar().encode(alt.X("change:Q", axis=axis, **across), color=colour),
+        text.mark_text(align="left", dx=4, fontSize=10).encode(
+            alt.X("end:Q", axis=axis, **across), text="label:N"
+        ),
+    ).properties(height=(ROW - 3) * len(table))
+
+
+def slider_bars(table: pd.DataFrame, labels: Sequence[str]) -> Chart:
+    """Quantities as a share of the baseline. Slider n scales the `share` in rows with `gear` n."""
+    sliders = [
+        alt.param(
+            name=f"gear{n}", value=1, bind=alt.binding_range(min=0, max=2, step=0.05, name=label)
+        )
+        for n, label in enumerate(labels)
+    ]
+    settings = ", ".join(slider.name for slider in sliders)
+    order = table["quantity"].unique().tolist()
+    across = alt.X(
+        "level:Q",
+        title="Share of the baseline",
+        scale=alt.Scale(domain=[0, 2.3], nice=False),
+        axis=alt.Axis(format=".0%", values=[0, 0.5, 1, 1.5, 2]),
+    )
+    base = (
+        alt.Chart(table)
+        .transform_calculate(scaled=f"datum.share * [{settings}][datum.gear]")
+        .transform_aggregate(level="sum(scaled)", groupby=["quantity", "kind"])
+        .encode(
+            side("quantity", order),
+            across,
+            tooltip=["quantity:N", "kind:N", alt.Tooltip("level:Q", format=".1%")],
+        )
+    )
+    colour = alt.Color(
+        "kind:N", title=None, scale=alt.Scale(domain=table["kind"].unique().tolist())
+    )
+    baseline = alt.Chart(pd.DataFrame({"level": [1]})).mark_rule(color=GREY, strokeDash=[3, 3])
+    numbers = base.mark_text(align="left", dx=4, color=INK)
+    layers = alt.layer(
+        base.mark_bar().encode(colour),
+        baseline.encode(across),
+        numbers.encode(text=alt.Text("level:Q", format=".0%")),
+    )
+    return layers.add_params(*sliders).properties(height=(ROW - 2) * len(order))
