@@ -46,7 +46,7 @@ def load_region(
     area_km2: float | None = None,
     nitrogen_content: Mapping[str, float] | None = None,
 ) -> Region:
-    """A North Sea period, "example", or a model folder. A name wins; "./name" is a path.
+    """A North Sea period, "example", or a model folder.
 
     `area_km2` and `nitrogen_content` (mMN per g, by guild) turn nitrogen into tonnes.
     """
@@ -63,6 +63,11 @@ def _region(inputs: str | PathLike[str]) -> Region:
     if not isinstance(inputs, str | PathLike) or inputs == "":
         raise InputError(f"inputs must be a folder or a period such as 2003-2013, not {inputs!r}.")
     if isinstance(inputs, str):
+        if inputs in (*PERIODS, *EXAMPLES) and Path(inputs, SETUP).exists():
+            raise InputError(
+                f"'{inputs}' names both inputs that we hold and a model folder here. For the "
+                f"folder, write ./{inputs}. For ours, run from another folder."
+            )
         if inputs in PERIODS:
             files = dataset(f"strathe2e2-north-sea-{inputs}")
             region = assemble(

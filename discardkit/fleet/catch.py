@@ -108,7 +108,7 @@ def split_catch(rates: Arrays, totals: Arrays, follow: str = DESCRIPTION) -> Arr
         discards = catch * (ratio(totals.discards, whole) * of_parts.discard_rate_ratio).clip(max=1)
     else:
         unfished = (whole > 0) & (total(of_parts.effort_share, "gear") == 0)
-        _refuse(unfished, "has a catch, but no gear fishes for it there")
+        _refuse(unfished, "has a catch, but no gear fishes for it there. Check both inputs")
         discards = _share_out(totals.discards, of_parts.discard_share, catch)  # Eqn 28
     live = catch - discards  # Eqn 32
     expected = totals.landings_live * of_parts.processing_rate * rates.offal_fraction

@@ -187,7 +187,7 @@ def _by_guild(path: Path, column: str) -> pd.Series:
     table = read_table(path, [column])
     if len(table.cells) != len(GUILDS):
         raise InputError(
-            f"there are {len(table.cells)} rows. Give one for each of {', '.join(GUILDS)}, in order.",
+            f"there are {len(table.cells)} rows. It needs, in order: {', '.join(GUILDS)}.",
             path,
         )
     return pd.Series(table.numbers(column).to_numpy(), list(GUILDS))
@@ -197,11 +197,14 @@ def _biomass(path: Path) -> pd.DataFrame:
     """From the initial values, which have no header."""
     text = read_text(path)
     separator = max(";\t,", key=lambda mark: sum(mark in line for line in text.split("\n")))
-    rows = {
-        number: [cell.strip() for cell in [*cells, "", ""][:2]]
-        for number, line in enumerate(text.split("\n"), start=1)
-        for cells in csv.reader([line[:1000]], delimiter=separator, skipinitialspace=True)
-    }
+    rows = {}
+    for number, line in enumerate(text.split("\n"), start=1):
+        found = next(csv.reader([line[:1000]], delimiter=separator, skipinitialspace=True))
+        name, value, *others = (cell.strip() for cell in [*found, "", ""])
+        if others and others[0].isdigit():
+            problem = "the row has more than a name and a value. Write decimals with a point."
+            raise InputError(problem, path, number)
+        rows[number] = name, value
     cells = pd.DataFrame.from_dict(rows, "index", "str", ["name", "value"])
     wanted = [name for names in _ECOLOGY.values() for name in names[1:3] if name]
     values = keyed(Table(path, cells, separator), "name", "value", wanted)

@@ -87,7 +87,7 @@ def demersal_curves(region: Region) -> Chart:
 
 
 def fates(region: Region, by_gear: Arrays) -> Chart:
-    labels = {"landings_processed": "Landed", "offal": "Offal", "discards": "Discarded"}
+    labels = {"landings_processed": "Landed", "discards": "Discarded", "offal": "Offal"}
     table = summaries.gear_masses(region, by_gear[list(labels)]).rename(columns={"mass": "value"})
     table = table.assign(
         fate=table["fate"].map(labels), all=table.groupby("gear")["value"].transform("sum")
@@ -131,11 +131,13 @@ def contributions(region: Region, fished: Array) -> pd.DataFrame:
     """Each gear's share of each quantity: what the fleet would give if that gear fished alone.
 
     By the description's rules these add up, so any mix of multipliers is a weighted sum of them.
+    Offal is left out: it is the product of two means over gears, and does not add up.
     """
     gears = region.fleet.gears
     alone = [Scenario(gear_multipliers={g: float(g == gear) for g in gears}) for gear in gears]
     rates = fleet.evaluate(region.fleet, alone)
     values = summaries.indicators(region, rates, fleet.annual_catch(region, rates, fished))
+    values = values.drop(columns="Offal")
     harvest = rates.harvest_ratio.sel(zone=DOMAIN).to_pandas().rename(columns=GUILDS)
     is_seabed = values.columns.str.endswith("abrasion")
     kinds = {

@@ -86,9 +86,9 @@ def who_abrades(periods: Periods) -> list[Chart]:
     return [figures.who_abrades(p.region, p.rates).properties(title=n) for n, p in periods.items()]
 
 
-def guild_table(periods: Periods) -> pd.DataFrame:
-    table = stacked(periods, lambda p: summaries.guild_table(p.region, p.by_gear))
-    table = pd.concat(rows for _, rows in table.groupby("Guild", sort=False))
+def guild_table(periods: Periods, in_tonnes: bool) -> pd.DataFrame:
+    table = stacked(periods, lambda p: summaries.guild_table(p.region, p.by_gear, in_tonnes))
+    table = table.sort_values("Guild", key=lambda names: names.factorize()[0], kind="stable")
     table.insert(1, "Period", table.pop("period"))
     return table
 
@@ -120,6 +120,12 @@ def shared_inputs(earlier: fleet.Fleet, later: fleet.Fleet) -> list[str]:
     return [
         text for name, text in tables.items() if getattr(earlier, name).equals(getattr(later, name))
     ]
+
+
+def switches(period: Baseline) -> str:
+    """A period's settings of Table 1, in words."""
+    rule = summaries.RULE_NAMES[period.rates.discard_rule.item()].lower()
+    return f"“{rule}”{' with selective gear' if period.rates.selective_gear else ''}"
 
 
 def rate_table(periods: Periods, name: str) -> pd.DataFrame:

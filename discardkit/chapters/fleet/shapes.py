@@ -48,7 +48,7 @@ def grouped_bars(
 def share_grid(table: pd.DataFrame, down: str, across: str) -> Chart:
     """A cell for each `share`, shaded and printed as a percentage. A true zero is left empty."""
     rows, columns = table[down].unique().tolist(), table[across].unique().tolist()
-    axis = alt.Axis(labelAngle=-50, labelOverlap=False, labelLimit=140, ticks=False, labelPadding=4)
+    axis = alt.Axis(labelAngle=-60, labelOverlap=False, labelLimit=150, labelBaseline="middle")
     base = alt.Chart(table.loc[table["share"] > 0, [down, across, "share"]]).encode(
         side(down, rows),
         alt.X(f"{across}:N", title=None, scale=alt.Scale(domain=columns), axis=axis),
@@ -68,12 +68,13 @@ def change_bars(table: pd.DataFrame, along: str, reach: tuple[float, float]) -> 
     low, high = min(reach[0], 0), max(reach[1], 0)
     scale = alt.Scale(domain=[low, high + max(0.3 * (high - low), 0.01)], nice=False)
     across = {"title": "Change from the baseline", "scale": scale}
-    axis = alt.Axis(format="+~%", tickCount=4)
+    axis = alt.Axis(format="~%", tickCount=4)
     base = alt.Chart(table).encode(side(along, table[along].tolist()), tooltip=_tips(table))
     colour = alt.condition("datum.change < 0", alt.value(BLUE), alt.value(ORANGE))
     text = base.transform_filter("isValid(datum.change)").transform_calculate(
         end="max(datum.change, 0)",
-        label="datum.change == 0 ? '0' : format(datum.change, abs(datum.change) < 0.1 ? '+.1%' : '+.0%')",
+        label="datum.change == 0 ? '0' : "
+        "format(datum.change, abs(datum.change) < 0.1 ? '+.1%' : '+.0%')",
     )
     return alt.layer(
         base.mark_bar().encode(alt.X("change:Q", axis=axis, **across), color=colour),

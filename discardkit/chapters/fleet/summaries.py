@@ -1,6 +1,6 @@
 """The model's results in a manager's words and units."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -14,6 +14,7 @@ from discardkit.fleet.catch import by_guild
 from discardkit.fleet.inputs import DISCARD_RULES, discard_switch
 from discardkit.fleet.scenarios import habitat_list
 from discardkit.fleet.strathe2e2 import GUILDS, HABITATS, ZONES
+from discardkit.publish.page import Page
 
 HOURS_PER_KM2_YEAR = 1e6 * DAYS / 3600  # In one second per m² per day.
 NITROGEN = "mMN per m²"
@@ -40,6 +41,12 @@ class Baseline:
         fished = fleet.fished_biomass(region, follow=follow)
         totals = fleet.annual_catch(region, rates, fished, follow)
         return cls(region, rates, fished, fleet.split_catch(rates, totals, follow))
+
+
+def series(words: Iterable[str]) -> str:
+    """Words as in "a, b and c"."""
+    words = list(words)
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def gear_names(region: Region) -> pd.Series:
@@ -72,13 +79,19 @@ def conversion(region: Region) -> str:
         return f"Masses are nitrogen, in {NITROGEN} of the whole sea. Set area_km2 to get tonnes."
     known = region.nitrogen_content
     listed = ", ".join(f"{GUILDS[guild].lower()} {value:g}" for guild, value in known.items())
-    others = ", ".join(name.lower() for guild, name in GUILDS.items() if guild not in known)
+    others = series(name.lower() for guild, name in GUILDS.items() if guild not in known)
     return (
         f"Tonnes are live weight, and approximate. They assume a sea of {region.area_km2:,.0f} km² "
         f"and these millimoles of nitrogen in a gram: {listed}. A model folder holds neither, so "
         "they are round values of our own unless area_km2 and nitrogen_content set them."
         + (f" Totals in tonnes leave out {others}, which have no conversion." if others else "")
     )
+
+
+def is_implausible(region: Region, known: Arrays) -> bool:
+    """Whether a catch table exceeds all the guilds' biomass, as one in tonnes would."""
+    yearly = (known.landings_live + known.discards).sum(["zone", "guild"])
+    return bool(yearly.max() > region.biomass.sum(axis=None))
 
 
 def basis(region: Region, known: Arrays = None) -> str:
@@ -94,8 +107,8 @@ def basis(region: Region, known: Arrays = None) -> str:
         return "Masses rest on the folder's biomass of 1 January, as it has no observed landings."
     return (
         "Masses are scaled to the observed landings of "
-        f"{', '.join(GUILDS[guild].lower() for guild in observed)}, wherever the fleet lands any. "
-        "Those of other guilds rest on the biomass of 1 January."
+        f"{series(GUILDS[guild].lower() for guild in observed)}. "
+        "Those of other guilds, and of any that no gear lands, rest on the biomass of 1 January."
     )
 
 
@@ -148,17 +161,29 @@ def gear_masses(region: Region, by_gear: Arrays) -> pd.DataFrame:
     return named(region, pd.DataFrame(summed).reset_index())
 
 
-def guild_table(region: Region, by_gear: Arrays) -> pd.DataFrame:
-    """Landings, discards and offal of each guild that is caught, as nitrogen and in tonnes."""
+def guild_table(region: Region, by_gear: Arrays, in_tonnes: bool) -> pd.DataFrame:
+    """The fate of each guild that is caught: as nitrogen, or in thousand tonnes where known."""
     masses = by_guild(by_gear.sum(["zone", "gear"])).to_dataframe()
-    masses = masses[masses["catch"] > 0]
-    fates = {"Landed": "landings_live", "Discarded": "discards", "Offal": "offal"}
-    table = {"Guild": masses.index.map(GUILDS).to_series(index=masses.index)}
+    if in_tonnes:
+        masses = masses.mul(region.tonnes / 1000, axis=0).loc[masses.index]
+    masses = masses[masses["catch"] > 0].rename(GUILDS)
+    columns = {
+        "Landed": masses["landings_live"],
+        "Of which offal": masses["offal"],
+        "Discarded": masses["discards"],
+        "Share discarded": masses["discards"] / masses["catch"],
+    }
+    return pd.DataFrame(columns).rename_axis("Guild").reset_index()
+
+
+def show_guilds(page: Page, region: Region, table: Callable[[bool], pd.DataFrame]) -> None:
+    """A guild table in tonnes with its twin in nitrogen folded below, or else that twin alone."""
+    caption = "**A year's catch of each guild,** in {unit}. Landings are weighed before gutting."
+    formats = {"Share discarded": "{:.1%}"}
     if region.area_km2:
-        tonnes = region.tonnes[masses.index] / 1000
-        table |= {f"{fate} (1000 t)": masses[name] * tonnes for fate, name in fates.items()}
-    table |= {f"{fate} (mMN/m²)": masses[name] for fate, name in fates.items()}
-    return pd.DataFrame(table | {"Share discarded": masses["discards"] / masses["catch"]})
+        page.table(table(True), caption, formats=formats, unit=unit(region))
+    fold = "The same as nitrogen, for every guild" if region.area_km2 else None
+    page.table(table(False), caption, formats=formats, fold=fold, unit=NITROGEN)
 
 
 def swept(region: Region, rates: Arrays) -> Array:
@@ -232,9 +257,10 @@ def changes_in_words(comparison: pd.DataFrame) -> str:
 
 
 def targets(region: Region, rates: Arrays, by_gear: Arrays) -> tuple[str, str, str]:
-    """Codes of the gear that discards most, the gear that abrades most, and the most worn habitat."""
+    """Codes of the gears that discard most and abrade most inshore, and the most worn habitat."""
     discards = weighed(region, by_gear.discards).sum(["zone", "guild"]).to_series()
-    abraded = swept(region, rates).sum("habitat").to_series()
+    inshore = labelled(region.fleet.zone == ZONES[0], "habitat")
+    abraded = (swept(region, rates) * inshore).sum("habitat").to_series()
     return discards.idxmax(), abraded.idxmax(), rates.abrasion_rate.to_series().idxmax()
 
 
