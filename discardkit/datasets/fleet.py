@@ -7,6 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from discardkit import checks
 from discardkit.datasets.registry import dataset
 from discardkit.errors import InputError, suggestion
@@ -85,9 +87,9 @@ def _region(inputs: str | PathLike[str]) -> Region:
 
 def _earlier(region: Region) -> Region:
     """A made-up past for the made-up fleet, with more trawling and fewer pots."""
-    busier = {"PEL": 1.5, "OTT": 2.5, "BEAM": 3.0, "NET": 1.2, "POT": 0.4}
-    fleet = replace(region.fleet, activity=region.fleet.activity.mul(busier))
-    landings = region.landings.mul({"PF": 1.4, "DF": 1.8, "MF": 1.2, "CSB": 0.9})
+    busier = pd.Series({"PEL": 1.5, "OTT": 2.5, "BEAM": 3.0, "NET": 1.2, "POT": 0.4})
+    fleet = replace(region.fleet, activity=region.fleet.activity * busier)
+    landings = region.landings * pd.Series({"PF": 1.4, "DF": 1.8, "MF": 1.2, "CSB": 0.9})
     return replace(region, fleet=fleet, landings=landings, name="Made-up fleet, earlier")
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from discardkit import fleet
-from discardkit.chapters.fleet import claims, departures, figures, summaries
+from discardkit.chapters.fleet import claims, departures, figures, periods, summaries
 from discardkit.cli import main
-from discardkit.datasets.fleet import PERIODS, load_region, write_example
+from discardkit.datasets.fleet import EXAMPLES, PERIODS, load_region, write_example
 from discardkit.publish.results import read_result
 
 ODD_NAME = "=1+1 <script>alert(1)</script> {{x}} 'a'"
@@ -71,6 +71,16 @@ def test_the_sliders_sums_are_the_full_model(rule):
     full = full[full["quantity"] != "Offal"]
     assert "Offal" not in shown
     np.testing.assert_allclose(shown[full["quantity"]], full["value"] / full["baseline"])
+
+
+def test_the_made_up_periods_of_the_offline_book():
+    both = periods.labelled(
+        [summaries.Baseline.of(load_region(n), "description") for n in EXAMPLES]
+    )
+    table = periods.guild_table(both, in_tonnes=False).set_index(["Guild", "Period"])
+    assert table.loc["Demersal fish", "Landed"].tolist() == pytest.approx([1.2 * 1.8, 1.2])
+    then, now = (periods.headline(period) for period in both.values())
+    assert (then.abraded, now.abraded) == pytest.approx((360 * 25e-4, 360 * 9e-4))
 
 
 def test_an_idle_fleet_can_be_shown():
