@@ -25,8 +25,9 @@ def rows(region: Region, values: Array, name: str = "value") -> pd.DataFrame:
 
 
 def caught(rates: Arrays) -> Array:
-    """The guilds that some gear fishes for."""
-    return rates.guild.values[rates.effort.sel(zone=DOMAIN).values > 0]
+    """The guilds that some gear fishes for; or all, if none is, since a chart needs rows."""
+    fished = rates.effort.sel(zone=DOMAIN).values > 0
+    return rates.guild.values[fished | ~fished.any()]
 
 
 def where_gears_fish(region: Region) -> Chart:
@@ -83,7 +84,7 @@ def demersal_curves(region: Region) -> Chart:
         by="fish",
     )
     marker = alt.Chart(pd.DataFrame({"biomass": [now]})).mark_rule(color=GREY, strokeDash=[3, 3])
-    return drawn + marker.encode(x="biomass:Q")
+    return (drawn + marker.encode(x="biomass:Q")).configure_legend(columns=2)
 
 
 def fates(region: Region, by_gear: Arrays) -> Chart:
@@ -146,8 +147,9 @@ def contributions(region: Region, fished: Array) -> pd.DataFrame:
         "Harvest ratio": harvest,
     }
     table = pd.concat(kinds, axis=1, names=["kind", "quantity"]).rename_axis("gear")
-    table = table.loc[:, table.sum() > 0]
-    return (table / table.sum()).unstack().reset_index(name="share")
+    present = table.sum() > 0
+    table = table.loc[:, present | ~present.any()]
+    return (table / table.sum()).fillna(0).unstack().reset_index(name="share")
 
 
 def sliders(region: Region, fished: Array) -> Chart:

@@ -120,4 +120,5 @@ def slider_bars(table: pd.DataFrame, labels: Sequence[str]) -> Chart:
         baseline.encode(across),
         numbers.encode(text=alt.Text("level:Q", format=".0%")),
     )
-    return layers.add_params(*sliders).properties(height=(ROW - 2) * len(order))
+    layers = layers.properties(height=(ROW - 2) * len(order)).configure_legend(columns=2)
+    return layers.add_params(*sliders)

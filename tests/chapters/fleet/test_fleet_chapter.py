@@ -90,6 +90,8 @@ def test_an_idle_fleet_can_be_shown():
     for entries in (departures.misprints, departures.slips):
         assert not departures.table(entries, {"Size": base})["Size"].str.contains("nan").any()
     assert summaries.leaders(region, base.rates, base.by_gear)["abrades"] == ("no gear", 0)
+    for chart in (*figures.guild_rates(region, base.rates), figures.sliders(region, base.fished)):
+        assert chart.height > 0  # Vega draws a chart with no rows infinitely tall.
 
 
 def test_claims_on_the_north_sea(mirror):
