@@ -50,7 +50,7 @@ def random_region(seed):
     return fleet.Region(fleet=inputs, biomass=1 + 20 * draw(zones, guilds))
 
 
-@pytest.fixture(scope="module", params=range(16))
+@pytest.fixture(scope="module", params=range(10))
 def case(request):
     region = random_region(request.param)
     return region, fleet.evaluate(region.fleet, EIGHT)

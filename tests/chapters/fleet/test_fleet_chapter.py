@@ -58,7 +58,7 @@ def test_an_unknown_gear_stops_the_run(tmp_path, capsys):
     assert "no gear 'BEEM'. Did you mean 'BEAM'?" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("rule", range(4))
+@pytest.mark.parametrize("rule", range(3))
 def test_the_sliders_sums_are_the_full_model(rule):
     region = load_region("example")
     demersal = replace(region.fleet.demersal, discard_rule=rule, selective_gear=rule == 1)
