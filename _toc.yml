@@ -6,6 +6,8 @@ parts:
     chapters:
       - file: ald
       - file: raising
+      - file: bootstrap
+      - file: fleet
   - caption: Manual
     chapters:
       - file: manual/commands
