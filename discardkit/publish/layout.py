@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
-from discardkit.datasets.registry import by_checksum
+from discardkit.datasets.registry import Dataset, datasets
 from discardkit.publish import markup
 from discardkit.publish.protocol import CHART, KEY, Role
 
@@ -105,10 +105,14 @@ def provenance(facts: Mapping[str, Any]) -> str:
     lines = [
         f"Computed by the {facts['notebook']} notebook in {facts['seconds']:.0f} s: {settings}."
     ]
-    for entry in facts.get("inputs", []):
-        if found := by_checksum(entry["sha256"]):
-            source = found[0]
-            lines.append(f"Data: {source.title}. {source.credit} (licence: {source.licence}).")
-        else:
-            lines.append(f"Read {entry['name']} (SHA-256 {entry['sha256'][:12]}…).")
-    return markup.bullets(dict.fromkeys(lines))
+    unknown = {entry["sha256"]: entry["name"] for entry in facts.get("inputs", [])}
+
+    def held(source: Dataset) -> set[str]:
+        return unknown.keys() & {file.sha256 for file in source.files}
+
+    # Data sets may share files, so the one that accounts for most is credited first.
+    while digests := held(source := max(datasets().values(), key=lambda d: len(held(d)))):
+        lines.append(f"Data: {source.title}. {source.credit} (licence: {source.licence}).")
+        unknown = {digest: name for digest, name in unknown.items() if digest not in digests}
+    lines += [f"Read {name} (SHA-256 {digest[:12]}…)." for digest, name in unknown.items()]
+    return markup.bullets(lines)

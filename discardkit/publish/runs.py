@@ -106,7 +106,7 @@ def _papermill(
             stderr_file=_Relay(label),
             start_timeout=300,
             kernel_manager_class=_OwnKernel,
-            extra_arguments=["--log-level=ERROR"],
+            extra_arguments=["--log-level=CRITICAL"],  # It may log its own shutdown as an error.
         )
     except papermill.PapermillExecutionError as error:
         if error.ename in _USER_ERRORS:

@@ -14,26 +14,30 @@
     return copy;
   }
 
+  // One chart at a time, from the top, so that a page with many stays responsive.
+  let queue = Promise.resolve();
+  const pause = () => new Promise((resume) => setTimeout(resume));
+
   function show(holder) {
     const spec = JSON.parse(holder.querySelector("script").textContent);
     const target = holder.appendChild(document.createElement("div"));
     const actions = { export: true, source: false, compiled: false, editor: false };
     let drawnAt = 0;
-    let drawing = Promise.resolve();
-    new ResizeObserver(() => {
+    let drawn;
+
+    async function draw() {
       const width = holder.clientWidth;
       if (!width || Math.abs(width - drawnAt) < 20) return;
       drawnAt = width;
-      drawing = drawing.then(async (earlier) => {
-        earlier?.finalize();
-        const result = await vegaEmbed(target, fitted(spec, width), {
-          mode: "vega-lite",
-          renderer: "svg",
-          actions,
-        });
-        holder.dataset.drawn = "true";
-        return result;
-      });
+      drawn?.finalize();
+      const options = { mode: "vega-lite", renderer: "svg", actions };
+      drawn = await vegaEmbed(target, fitted(spec, width), options);
+      holder.dataset.drawn = "true";
+      await pause();
+    }
+
+    new ResizeObserver(() => {
+      queue = queue.then(draw).catch(console.error);
     }).observe(holder);
   }
 
