@@ -1,0 +1,109 @@
+"""The full model, for species with known discards: eqs 1 to 20 and Table 1."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+
+from discardkit.hindcast.equations import discarded_share
+from discardkit.hindcast.sea import Sea
+from stan_free_models.compiled import CompiledModel
+from stan_free_models.hindcast import terms
+from stan_free_models.sampling import Posterior, sample
+
+REPORTED = ("discards", "landings", "index", "log_Q", "q", "RL50", "SL50", "pooled_SL50")
+CAPTURE_LIMITS = (5.0, 30.0)  # cm
+RETENTION_SD = 7.76  # cm
+
+
+def build() -> pm.Model:
+    """The model with placeholder data. A `cell` is one length class of one species.
+
+    The true index and landings are sampled as offsets from the observed ones, and the catch ratio
+    follows from them. That shift has a Jacobian of one, and spares the sampler the narrow ridge
+    between the index and the catch ratio. The flat prior on the first log Q needs no term.
+    """
+    series = ("year", "species")
+    coords = dict.fromkeys([*series, "cell"], (0, 1))
+    with pm.Model(coords=coords, check_bounds=False) as model:
+        length = pm.Data("length", np.ones(2), dims="cell")
+        member = pm.Data("member", np.eye(2), dims=("cell", "species"))
+        composition = pm.Data("composition", np.eye(2), dims=("year", "cell"))
+        minimum_size = pm.Data("minimum_size", np.ones(2), dims="species")
+        log_mean_survey = pm.Data("log_mean_survey", np.ones(2), dims="species")
+        log, seen = {}, {}
+        for name in ("survey", "landed", "discarded"):
+            log[name] = pm.Data(f"log_{name}", np.eye(2), dims=series)
+            seen[name] = pm.Data(f"{name}_seen", np.eye(2), dims=series)
+
+        pooled = pm.Uniform("pooled_SL50", *CAPTURE_LIMITS)
+        spread = pm.Uniform("SL50_sd", 0, 100)
+        sl50 = pm.Uniform("SL50", *CAPTURE_LIMITS, dims="species")
+        si = terms.selection_interval("SI", dims="species")
+        rl50 = pm.Normal("RL50", minimum_size, RETENTION_SD, dims="species")
+        ri = terms.selection_interval("RI", dims="species")
+        bulk = pm.Beta("q", 0.5, 3, dims=series)
+        tau = {
+            name: terms.precision(f"{name}_precision", dims="species")
+            for name in ("survey", "landed", "discarded", "index_step", "Q_step")
+        }
+        index_offset = pm.Flat("index_offset", dims=series)
+        landings_offset = pm.Flat("landings_offset", dims=series)
+
+        capture = terms.ogive(length, member @ sl50, member @ si)
+        retention = terms.ogive(length, member @ rl50, member @ ri)
+        caught = composition @ (capture[:, None] * member)
+        marketable = composition @ ((capture * retention)[:, None] * member)
+        share = discarded_share(caught, marketable, bulk)
+        log_index = log["survey"] + index_offset
+        log_landings = log["landed"] + landings_offset
+        log_catch = log_landings - pt.log1p(-share)  # Eq. 2
+        log_discards = log_catch + pt.log(share)  # Eq. 1
+        log_ratio = log_catch - log_index - pt.log(caught)  # Eq. 9
+
+        pm.Potential(
+            "fit",
+            terms.normal_errors(log_ratio[1:] - log_ratio[:-1], tau["Q_step"])  # Eq. 11
+            + terms.index_walk(log_index, log_mean_survey, tau["index_step"])  # Eq. 12
+            + terms.normal_errors(index_offset, tau["survey"], seen["survey"])  # Eq. 17
+            + terms.normal_errors(landings_offset, tau["landed"], seen["landed"])  # Eq. 18
+            + terms.normal_errors(
+                log_discards - log["discarded"], tau["discarded"], seen["discarded"]
+            )  # Eq. 19
+            + terms.normal_errors(sl50 - pooled, spread**-2),  # Eq. 20
+        )
+        pm.Deterministic("index", pt.exp(log_index), dims=series)
+        pm.Deterministic("landings", pt.exp(log_landings), dims=series)
+        pm.Deterministic("discards", pt.exp(log_discards), dims=series)
+        pm.Deterministic("log_Q", log_ratio, dims=series)
+    return model
+
+
+@cache
+def _compiled() -> CompiledModel:
+    return CompiledModel(build())
+
+
+def with_data(sea: Sea, species: list[str]) -> CompiledModel:
+    """The one compiled model, holding these reference species."""
+    shares = pd.concat(
+        [sea.composition(name) for name in species], axis=1, keys=range(len(species))
+    )
+    data = {
+        "length": shares.columns.get_level_values(1),
+        "member": np.eye(len(species))[shares.columns.get_level_values(0)],
+        "composition": terms.unit_free(shares),
+        "minimum_size": [sea.mean_minimum_size(name) for name in species],
+        **terms.survey_data(sea, species),
+        **terms.observed("landed", sea.landings[species]),
+        **terms.observed("discarded", sea.discards[species]),
+    }
+    coords = {"year": list(sea.years), "species": species, "cell": range(shares.shape[1])}
+    _compiled().set_data(data, coords)
+    return _compiled()
+
+
+def fit(sea: Sea, species: list[str], *, effort: str, seed: int, label: str) -> Posterior:
+    return sample(with_data(sea, species), REPORTED, effort=effort, seed=seed, label=label)
