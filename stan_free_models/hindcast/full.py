@@ -1,6 +1,7 @@
 """The full model, for species with known discards: eqs 1 to 20 and Table 1."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,9 +39,7 @@ def build() -> pm.Model:
             log[name] = pm.Data(f"log_{name}", np.eye(2), dims=series)
             seen[name] = pm.Data(f"{name}_seen", np.eye(2), dims=series)
 
-        pooled = pm.Uniform("pooled_SL50", *CAPTURE_LIMITS)
-        spread = pm.Uniform("SL50_sd", 0, 100)
-        sl50 = pm.Uniform("SL50", *CAPTURE_LIMITS, dims="species")
+        sl50, pooling = _pooled_capture()
         si = terms.selection_interval("SI", dims="species")
         rl50 = pm.Normal("RL50", minimum_size, RETENTION_SD, dims="species")
         ri = terms.selection_interval("RI", dims="species")
@@ -72,13 +71,30 @@ def build() -> pm.Model:
             + terms.normal_errors(
                 log_discards - log["discarded"], tau["discarded"], seen["discarded"]
             )  # Eq. 19
-            + terms.normal_errors(sl50 - pooled, spread**-2),  # Eq. 20
+            + pooling,  # Eq. 20
         )
         pm.Deterministic("index", pt.exp(log_index), dims=series)
         pm.Deterministic("landings", pt.exp(log_landings), dims=series)
         pm.Deterministic("discards", pt.exp(log_discards), dims=series)
         pm.Deterministic("log_Q", log_ratio, dims=series)
     return model
+
+
+def _pooled_capture() -> tuple[Any, Any]:
+    """Each species' SL50, between the limits, and the log density of eq. 20 with its Jacobian.
+
+    As the s.d. shrinks, eq. 20 squeezes the species into a funnel that a sampler cannot enter. So
+    what is sampled is a `place` that the same shrinking draws towards the pooled value.
+    """
+    low, high = CAPTURE_LIMITS
+    pooled = pm.Uniform("pooled_SL50", low, high)
+    spread = pm.Uniform("SL50_sd", 0, 100)
+    place = pm.Flat("SL50_place", dims="species")
+    freedom = spread / (spread + (high - low) / 4)
+    part = pt.sigmoid(freedom * place + (1 - freedom) * pt.log((pooled - low) / (high - pooled)))
+    sl50 = pm.Deterministic("SL50", low + (high - low) * part, dims="species")
+    jacobian = pt.log(freedom * part * (1 - part)).sum()
+    return sl50, terms.normal_errors(sl50 - pooled, spread**-2) + jacobian
 
 
 @cache
@@ -106,4 +122,7 @@ def with_data(sea: Sea, species: list[str]) -> CompiledModel:
 
 
 def fit(sea: Sea, species: list[str], *, effort: str, seed: int, label: str) -> Posterior:
-    return sample(with_data(sea, species), REPORTED, effort=effort, seed=seed, label=label)
+    # Shorter trajectories give all the draws that quick effort needs, a third sooner.
+    depths = (0, 5) if effort == "quick" else (0, 10)
+    model = with_data(sea, species)
+    return sample(model, REPORTED, effort=effort, seed=seed, depths=depths, label=label)

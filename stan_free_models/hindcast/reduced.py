@@ -135,5 +135,5 @@ def fit(
     reported = [name for name in REPORTED if not (lone_lender and name == "weights")]
     model = with_data(sea, species, borrowed, arithmetic)
     # Where q can near one, the posterior bends sharply and bolder steps diverge.
-    target = 0.9 if sea.roles[species] == LOW_VALUE else 0.8
+    target = 0.9 if sea.roles[species] == LOW_VALUE else 0.85
     return sample(model, reported, effort=effort, seed=seed, target_accept=target, label=label)

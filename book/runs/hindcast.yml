@@ -1,0 +1,19 @@
+datasets:
+  - north-sea-survey
+  - north-sea-landings
+  - north-sea-discards
+  - length-weight
+  # Catches at age, for Figure 4 and Table 5:
+  - cod-north-sea
+  - haddock-northern-shelf
+  - whiting-north-sea
+  - plaice-north-sea
+  - plaice-north-sea-surveys
+pages:
+  - name: hindcast
+    notebook: hindcast
+    data: real
+  - name: hindcast
+    notebook: hindcast
+    parameters: {data: simulated}
+    data: simulated
