@@ -7,6 +7,7 @@ from discardkit.hindcast.results import Hindcast, summarise
 from discardkit.hindcast.sea import Sea, year_spans
 
 NEAREST_YEARS = 5
+REACH = 2
 SAME_YEARS, OTHER_YEARS = "same years", "nearest years"
 
 
@@ -18,6 +19,19 @@ def explained(summary: pd.DataFrame) -> pd.Series:
             name: s["median"].corr(s["observed"]) for name, s in seen.groupby("species", sort=False)
         }
     return pd.Series(r, dtype=float) ** 2
+
+
+def out_of_reach(result: Hindcast) -> list[str]:
+    """Species whose index or landings the model misses all along, by a factor above REACH.
+
+    That is the sign of a catch ratio outside the range of those that it could borrow.
+    """
+    found: set[str] = set()
+    for quantity in ("index", "landings"):
+        seen = result.summary(quantity).query("observed > 0")
+        bias = np.log(seen["median"] / seen["observed"]).groupby(seen["species"]).mean()
+        found.update(bias.index[bias.abs() > np.log(REACH)])
+    return [name for name in result.fits if name in found]
 
 
 def rule_of_thumb(sea: Sea, species: str) -> pd.Series:

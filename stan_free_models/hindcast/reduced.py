@@ -13,6 +13,9 @@ from stan_free_models.hindcast import terms
 from stan_free_models.sampling import Posterior, sample
 
 REPORTED = ("discards", "landings", "index", "q", "SL50", "weights")
+# Where no weights can reach a species' catch ratio, either the survey or the landings must be wrong
+# by a constant factor, and each is a mode. Chains start at this precision, so as to take the first.
+TRUSTED_LANDINGS = 50.0
 
 
 def build() -> pm.Model:
@@ -49,10 +52,8 @@ def build() -> pm.Model:
         free_bulk = pm.Beta("free_q", alpha, beta, dims="year")
         stakes = pm.Exponential("stakes", 1, dims="reference")
         ratio_error = pm.Normal("Q_error", dims="year")
-        tau = {
-            name: terms.precision(f"{name}_precision")
-            for name in ("survey", "landed", "index_step")
-        }
+        tau = {name: terms.precision(f"{name}_precision") for name in ("survey", "index_step")}
+        tau["landed"] = terms.precision("landed_precision", initval=TRUSTED_LANDINGS)
         offset = pm.Flat("offset", dims="year")
 
         weights = stakes / stakes.sum()  # Dirichlet(1, ..., 1)

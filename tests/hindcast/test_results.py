@@ -52,6 +52,16 @@ def test_scores_of_a_hindcast_that_is_always_double(sea):
     assert score["skill"] == pytest.approx(1 - np.log(2) / np.log(score["rule_error"]))
 
 
+def test_a_species_whose_landings_are_missed_all_along_is_out_of_reach(sea):
+    fits = {
+        name: draws(sea, 1.0, factor * sea.landings[name].to_numpy()).assign(
+            index=lambda d, name=name: d["index"] * sea.index[name].to_numpy() / sea.index_scale
+        )
+        for name, factor in ((COD, 1.5), (DAB, 0.3))
+    }
+    assert skill.out_of_reach(Hindcast(sea, fits, {})) == [DAB]
+
+
 def test_the_rule_of_thumb_never_sees_the_species_itself(sea):
     discards = sea.landings[sea.reference] * [99, 1, 1 / 3]
     rule = skill.rule_of_thumb(replace(sea, discards=discards), COD)

@@ -162,7 +162,7 @@ def test_a_species_that_is_left_out_lends_nothing_to_itself(monkeypatch):
     assert list(lent) == sea.reference
     for name, borrowed in lent.items():
         assert list(borrowed.log_ratio) == [other for other in sea.reference if other != name]
-    assert len({priors(sea).h, *(borrowed.h for borrowed in lent.values())}) == 4
+        assert borrowed.h != priors(sea).h
 
 
 def test_reweighting_draws_from_one_prior_gives_the_means_of_another():

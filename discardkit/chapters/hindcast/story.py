@@ -4,6 +4,7 @@ import pandas as pd
 
 from discardkit.chapters.hindcast import claims, tables
 from discardkit.datasets.hindcast import is_made_up
+from discardkit.hindcast import skill
 from discardkit.hindcast.equations import DRAWS, retention_ratio
 from discardkit.hindcast.results import Hindcast, Reference, Sensitivity, summarise
 from discardkit.hindcast.sea import Sea, year_spans
@@ -60,6 +61,14 @@ def lent(page: Page, reference: Reference) -> None:
 
 def finding(page: Page, result: Hindcast, is_paper: bool) -> None:
     sea, shares = result.sea, result.shares().mean()
+    if strays := skill.out_of_reach(result):
+        page.warn(
+            "No mix of the reference species' catch ratios suits {names}: the model misses the "
+            "survey or the landings by more than double (Figures 6 and 7). Treat those estimates "
+            "with caution. A reference species that the survey samples as well, or as poorly, "
+            "would help.",
+            names=", ".join(strays),
+        )
     third = max(2, len(sea.years) // 3)
     early, late = (
         (claims.EIGHTIES, claims.NOUGHTIES) if is_paper else (sea.years[:third], sea.years[-third:])
@@ -89,7 +98,7 @@ def _rounded(tonnes: float) -> str:
     return f"{float(f'{tonnes:.3g}'):,.10g}"
 
 
-def trials(page: Page, scores: pd.DataFrame) -> None:
+def trials(page: Page, scores: pd.DataFrame, left_out: Hindcast) -> None:
     """The scores of the two tests, and what they come to."""
     headings = {
         "species": "Species",
@@ -125,6 +134,12 @@ def trials(page: Page, scores: pd.DataFrame) -> None:
         count=len(alone),
         worst=alone.sort_values("error").iloc[-1],
     )
+    if strays := skill.out_of_reach(left_out):
+        page.say(
+            "No mix of the other species' catch ratios can reach that of {names}. The model then "
+            "sets aside the survey's level, and keeps only its length composition and its trend.",
+            names=", ".join(strays),
+        )
 
 
 def held_out(page: Page, comparison: pd.DataFrame) -> None:
