@@ -49,6 +49,7 @@ def north_sea() -> Sea:
         "Plaice is from the advice of 2014, because later figures include the Skagerrak. "
         "Industrial by-catch is not counted as discards."
     )
+    landings_notes = [note for note in landings_notes if note.split(":")[0] in sea.roles]
     return replace(
         sea,
         held_out=assessed[~is_reference],

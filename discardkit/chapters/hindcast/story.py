@@ -7,8 +7,13 @@ from discardkit.datasets.hindcast import is_made_up
 from discardkit.hindcast import skill
 from discardkit.hindcast.equations import DRAWS, retention_ratio
 from discardkit.hindcast.results import Hindcast, Reference, Sensitivity, summarise
-from discardkit.hindcast.sea import Sea, year_spans
+from discardkit.hindcast.sea import DISCARD_ONLY, Sea, year_spans
 from discardkit.publish.page import Page
+
+_PAPERS_FINDING = (
+    " The paper, on its own data, has about 300,000 tonnes in the 1980s and under 150,000 in the "
+    "2000s, or 29% and 35% of the catch."
+)
 
 
 def data(page: Page, sea: Sea, is_paper: bool) -> None:
@@ -79,7 +84,7 @@ def finding(page: Page, result: Hindcast, is_paper: bool) -> None:
         "**{after} tonnes** in {late} ({after_ends}). That is **{rates[0]:.0%}** and "
         "**{rates[1]:.0%}** of the catch. Over all years, {by_size:.0%} of the discards were "
         "thrown back for being too small. {first} made up the largest part ({shares[0]:.0%}), and "
-        "then {second} ({shares[1]:.0%}).",
+        "then {second} ({shares[1]:.0%})." + (_PAPERS_FINDING if is_paper else ""),
         before=_rounded(before["median"]),
         after=_rounded(after["median"]),
         before_ends=f"{_rounded(before['lower'])} to {_rounded(before['upper'])}",
@@ -198,4 +203,41 @@ def sensitivity(page: Page, varied: Sensitivity) -> None:
             for change, mean, count in by_change.itertuples()
         ),
         largest=table.loc[table["size"].idxmax()],
+    )
+
+
+def differences(page: Page, result: Hindcast, ages: pd.DataFrame) -> None:
+    """Where the North Sea's results part from the paper's, and what accounts for it."""
+    sea = result.sea
+    mixed = [*sea.having(DISCARD_ONLY), "Minor marketable"]
+    named = [name for name in sea.roles if name not in mixed]
+    given = [
+        table.loc[claims.EIGHTIES].sum().sum()
+        for table in (sea.discards, sea.landings[sea.reference])
+    ]
+    no_quota = result.total([name for name in sea.without_quota if name in named])["rate"]
+    bulk = result.summary("q").merge(ages.dropna(subset="q"), on=["species", "year"])
+    outside = bulk[~bulk["q"].between(bulk["lower"], bulk["upper"])]
+    page.say(
+        "**What lies behind the differences.** Nothing was adjusted to match the paper.\n\n"
+        "- *The share discarded in the 1980s.* We have only {years}. In those years ICES's own "
+        "figures for the reference species give {ices:.0%}, before any modelling. Leaving out the "
+        "two mixed groups, whose members we had to choose, brings the total to {named:.0%}.\n"
+        "- *Species without a quota.* Without those two groups, their peak rate in the 2000s is "
+        "{peak:.0%}.\n"
+        "- *The fit to the reference species.* The bulk share is free each year, so the model can "
+        "follow the discards closely. We have not found why the paper's fit was looser.\n"
+        "- *Bulk discarding.* Of the {outside} values from ages that lie outside the band, {above} "
+        "are above it, and {most[1]} are for {most[0]}. An age class that averages just above the "
+        "minimum size still holds many undersized fish, which that check counts as bulk.\n"
+        "- *Sensitivity.* Where most discards are in bulk, they must move almost in step with the "
+        "prior on q. How the catch ratios are averaged matters where landings are missing, as for "
+        "gurnards.",
+        years=year_spans(claims.EIGHTIES),
+        ices=given[0] / sum(given),
+        named=float(result.over(claims.EIGHTIES, named)["rate"].median(DRAWS)),
+        peak=float(no_quota.sel(year=claims.NOUGHTIES).median(DRAWS).max()),
+        outside=len(outside),
+        above=int((outside["q"] > outside["upper"]).sum()),
+        most=next(iter(outside["species"].value_counts().items()), ("none", 0)),
     )
