@@ -55,7 +55,8 @@ def simulate_sea(seed: int = 1) -> SimulatedSea:
             log_ratios.append(log_ratio := ratio + random.normal(-0.04, 0.12, count).cumsum())
         else:
             log_ratio = np.array(ratio) @ np.array(log_ratios)
-        bulk = random.beta(*((2, 2) if role == LOW_VALUE else (0.5, 3)), count)
+        alpha, beta = (2.0, 2.0) if role == LOW_VALUE else (0.5, 3.0)
+        bulk = random.beta(alpha, beta, count)
         catch = (index * np.exp(log_ratio))[:, None] * shares * retained(lengths, SL50, INTERVAL)
         if role == DISCARD_ONLY:
             bulk, landed = np.ones(count), np.zeros(count)

@@ -74,7 +74,7 @@ def _table(path: Path, name: str) -> Table:
 
 def _key(names: pd.Series) -> pd.Series:
     """Names as they are matched: without regard to letter case or spacing."""
-    return names.str.casefold().str.split().str.join(" ")
+    return names.str.normalize("NFKC").str.casefold().str.split().str.join(" ")
 
 
 def _optional(table: Table, column: str) -> pd.Series:
@@ -84,7 +84,7 @@ def _optional(table: Table, column: str) -> pd.Series:
 
 
 def _species(table: Table) -> pd.DataFrame:
-    names = table.text("species")
+    names = table.text("species").str.split().str.join(" ")
     rows = pd.DataFrame(
         {
             "species": names.groupby(_key(names)).transform("first"),
@@ -167,4 +167,13 @@ def _landings(table: Table, species: pd.DataFrame) -> pd.DataFrame:
         "year",
         "an earlier row has the same species and year. Add up countries and fleets first.",
     )
-    return rows.assign(landings=_optional(table, "landings"), discards=_optional(table, "discards"))
+    return rows.assign(landings=_tonnes(table, "landings"), discards=_tonnes(table, "discards"))
+
+
+def _tonnes(table: Table, column: str) -> pd.Series:
+    values, text = _optional(table, column), table.text(column, missing_ok=True)
+    grouped = text.str.fullmatch(r"[1-9]\d{0,2}\.\d{3}")
+    if values.max() < 1000 and grouped[values % 1 > 0].all():
+        advice = "the point could be a thousands mark. Remove such marks, or keep two decimals."
+        table.refuse(grouped, column, advice)
+    return values

@@ -115,6 +115,7 @@ def test_two_reference_species_are_enough_and_only_shared_years_are_fitted(folde
         ("survey", r",(\d+)\.5,", r",\g<1>5,", "both in cm"),
         ("survey", "length,biomass", "length,cpue", "biomass or one called number"),
         ("landings", r"^(Made-up cod,2001.*\n)", r"\1\1", "line 4: .*same species and year"),
+        ("landings", r"(\d)(\d{3})$", r"\1.\2", "could be a thousands mark"),
         ("landings", "cod,2001,", "cod,2001,-", "cannot be negative"),
     ],
 )
