@@ -15,5 +15,5 @@ pages:
     data: real
   - name: hindcast
     notebook: hindcast
-    parameters: {data: simulated}
+    parameters: {data: simulated, refits: false}  # The refits would triple its time.
     data: simulated
