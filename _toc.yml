@@ -7,6 +7,7 @@ parts:
       - file: ald
       - file: raising
       - file: bootstrap
+      - file: hindcast
       - file: fleet
   - caption: Manual
     chapters:
