@@ -15,6 +15,7 @@ pages:
   - {name: ald-cod-6a, notebook: ald, data: real, parameters: {stock: cod.27.6a}}
   - {name: ald-cod-6a-flat, notebook: ald, data: real, parameters: {stock: cod.27.6a, flat_from_age: 4}}
   - {name: ald-cod-north-sea, notebook: ald, data: real, parameters: {stock: cod.27.47d20}}
+  - {name: ald-cod-north-sea-zeros, notebook: ald, data: real, parameters: {stock: cod.27.47d20, discard_zeros: true}}
   - {name: ald-whiting-6a, notebook: ald, data: real, parameters: {stock: whg.27.6a}}
   - {name: ald-whiting-north-sea, notebook: ald, data: real, parameters: {stock: whg.27.47d}}
   - {name: ald-haddock, notebook: ald, data: real, parameters: {stock: had.27.46a20}}

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_FORMULA = re.compile(r"'*(?![+-][\d.]+%?\Z)[=+\-@\t\r]")  # A signed number is no formula.
 
 
 def _guarded(value: Any) -> Any:

@@ -17,7 +17,7 @@ from discardkit.chapters.ald.paper import (
 from discardkit.chapters.ald.tables import StockRun
 from discardkit.publish.claims import Claim
 
-_CM, _SHARE, _CHANGE = "{:.1f} cm", "{:.0%}", "{:+.0%}"
+_CM, _SHARE, _CHANGE = "{:.1f} cm", "{:.0%}", "{:+.1%}"
 
 
 def of_stock(run: StockRun) -> list[Claim]:

@@ -58,7 +58,7 @@ def _every(
     short = values[~(values >= least)]
     ours = f"{values.min():.2f} to {values.max():.2f}"
     if not short.empty:
-        ours += "; not for " + ", ".join(f"{name} ({value:.2f})" for name, value in short.items())
+        ours += "; not for " + ", ".join(f"{name} ({value:.3f})" for name, value in short.items())
     test = f"{what} at least {least:g} in each"
     return Claim.holds(
         claim, where, paper="so stated", ours=ours, test=test, passed=short.empty, reason=reason

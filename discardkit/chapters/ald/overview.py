@@ -18,7 +18,7 @@ def gather(page: Page, folder: str) -> tuple[list[StockRun], list[StockRun]]:
     published = {run.name for run, _ in found if run.as_published}
     variants = [run for run, _ in found if run.name in published and not run.as_published]
     stocks = [run for run, _ in found if run not in variants]
-    page.cautions({run.name + " (changed settings)" * (run in variants): fit for run, fit in found})
+    page.cautions({_title(run): fit for run, fit in found})
     if made_up := [run.name for run in stocks if run.about("simulated")]:
         page.simulated(
             "These stocks are made up: {names}. Their panels show what the method does, and say "
@@ -27,6 +27,35 @@ def gather(page: Page, folder: str) -> tuple[list[StockRun], list[StockRun]]:
         )
     page.save("summary", pd.concat(run.summary.assign(stock=run.name) for run in stocks))
     return stocks, variants
+
+
+def _title(run: StockRun) -> str:
+    return story.variant(run.name, (run.about("changed") or "").split(", "))
+
+
+def trials(page: Page, stocks: Sequence[StockRun], variants: Sequence[StockRun]) -> None:
+    """Each run with a changed setting, below the run that it varies."""
+    varied = {run.name for run in variants}
+    runs = sorted((run for run in [*stocks, *variants] if run.name in varied), key=_title)
+    if runs:
+        rows = [
+            (
+                _title(run),
+                run.kappa["median"],
+                paper.KAPPA.get(run.about("code")),
+                run.median("bulk").max(),
+                run.early_and_late("L50")[1],
+                run.early_and_late("Fbar")[1],
+            )
+            for run in runs
+        ]
+        columns = ["Fit", "Our κ", "The paper's κ", "Peak bulk", "Recent L50 (cm)", "Recent F"]
+        page.table(
+            pd.DataFrame(rows, columns=columns),
+            "**What we tried.** Flat-topped selectivity is the paper's own trial. Counting zeros as "
+            "observations tests whether leaving them out is why our κ differs from the paper's.",
+            formats={"Peak bulk": "{:.0%}"},
+        )
 
 
 def clumping(runs: Sequence[StockRun]) -> pd.DataFrame:

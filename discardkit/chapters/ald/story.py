@@ -1,5 +1,6 @@
 """The computed prose of a stock's page."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -9,11 +10,21 @@ from discardkit.chapters.ald.tables import StockRun
 from discardkit.publish.page import Page
 from discardkit.stock import Stock
 
+_VARIANTS = {
+    "flat_from_age": "flat-topped",
+    "discard_zeros": "with zeros",
+    "discard_survival": "with discard survival",
+}
 _DOUBTFUL = 0.1  # Two estimates of a mode's probability this far apart get a warning.
 
 
-def introduce(page: Page, stock: Stock, flat_from_age: Any) -> None:
-    page.title(stock.name if flat_from_age is None else f"{stock.name}, flat-topped")
+def variant(name: str, changed: Iterable[str]) -> str:
+    """A stock's name, with the options that depart from the paper's model."""
+    return ", ".join([name, *(_VARIANTS[option] for option in changed if option in _VARIANTS)])
+
+
+def introduce(page: Page, stock: Stock, changed: Iterable[str]) -> None:
+    page.title(variant(stock.name, changed))
     if stock.simulated:
         page.simulated(
             "{name} is a made-up stock. Nothing on this page describes a real fishery.",
