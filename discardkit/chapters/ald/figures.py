@@ -31,6 +31,7 @@ def trend(run: StockRun, quantity: str) -> Chart:
         rule=run.about("minimum_size") if quantity == "L50" else None,
         dots=run.reference_rows(quantity),
         zero=quantity in _FROM_ZERO,
+        log=quantity == "SSB" and len(run.modes) > 1,  # The modes may be far apart.
     )
 
 
@@ -95,8 +96,10 @@ def residuals(fitted: pd.DataFrame) -> list[Chart]:
 
 def modes(by_mode: pd.DataFrame, profile: pd.DataFrame) -> list[Chart]:
     def draw(quantity: str) -> Chart:
-        return charts.ribbon(by_mode[by_mode["quantity"] == quantity], AXES[quantity], by="mode")
+        rows = by_mode[by_mode["quantity"] == quantity]
+        return charts.ribbon(rows, AXES[quantity], by="mode", log=quantity == "SSB")
 
+    profile = profile.sort_values(["start", "f"])  # High F first, to match the modes' colours.
     density = charts.lines(
         profile[profile["density"] > 0].assign(start="Started at " + profile["start"]),
         "Posterior density of log f",

@@ -52,8 +52,8 @@ def trials(page: Page, stocks: Sequence[StockRun], variants: Sequence[StockRun])
         columns = ["Fit", "Our κ", "The paper's κ", "Peak bulk", "Recent L50 (cm)", "Recent F"]
         page.table(
             pd.DataFrame(rows, columns=columns),
-            "**What we tried.** Flat-topped selectivity is the paper's own trial. Counting zeros as "
-            "observations tests whether leaving them out is why our κ differs from the paper's.",
+            "**What we tried.** Flat-topped selectivity is the paper's own trial. Counting zeros "
+            "as observations tests whether leaving them out is why our κ differs from the paper's.",
             formats={"Peak bulk": "{:.0%}"},
         )
 
