@@ -45,11 +45,12 @@ def _labelled(table: pd.DataFrame, what: str, highest: float = np.inf) -> pd.Dat
         if labels.has_duplicates:
             raise InputError(f"{what} has {labels.name} {labels[labels.duplicated()][0]} twice.")
     values = table.to_numpy()
-    for row, column in np.argwhere((values < 0) | (values > highest) | np.isinf(values)):
+    for row, column in (wrong := np.argwhere((values < 0) | (values > highest) | np.isinf(values))):
+        more = f" So must {len(wrong) - 1} more values." if len(wrong) > 1 else ""
         allowed = "finite and not negative" if np.isinf(highest) else f"from 0 to {highest:g}"
         raise InputError(
             f"{what} is {values[row, column]:g} in {table.index[row]} at age "
-            f"{table.columns[column]}. It must be {allowed}."
+            f"{table.columns[column]}. It must be {allowed}.{more}"
         )
     return table.sort_index().sort_index(axis="columns")
 
@@ -217,12 +218,12 @@ class Stock(_Frozen):
     def between(self, first_year: int | None = None, last_year: int | None = None) -> Self:
         """The stock over these years; None leaves that end as it is.
 
-        Surveys are cut too, except that they keep their later years if `last_year` is None.
+        Surveys are cut too, but keep their later years if the stock keeps its last.
         """
         start, end = int(self.years[0]), int(self.years[-1])
         first = start if first_year is None else checks.whole("first_year", first_year, start, end)
         last = end if last_year is None else checks.whole("last_year", last_year, first, end)
-        kept = (0 if first_year is None else first, 9999 if last_year is None else last)
+        kept = (0 if first_year is None else first, 9999 if last == end else last)
         return self._mapped(
             lambda _, table: table.loc[first:last],
             surveys=tuple(filter(None, (survey.within(years=kept) for survey in self.surveys))),

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 import tomllib
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,16 +11,11 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
-import pooch
-import requests
-
 from discardkit.errors import ChecksumError, DataError, InputError, suggestion
 from discardkit.progress import report
 
 HOST = "https://raw.githubusercontent.com"
 PATIENCE = 5.0  # Seconds to wait for a connection, or for the next bytes.
-
-pooch.get_logger().setLevel("WARNING")
 
 
 @dataclass(frozen=True)
@@ -43,6 +39,8 @@ class PublicFile:
         """Where the file is kept: in the mirror if one is set, or else in the user's cache."""
         if mirror := os.environ.get("DISCARDKIT_DATA"):
             return Path(mirror, self.repo, self.path)
+        import pooch  # Here and below: slow to import, and not needed for a user's own files.
+
         folder = os.environ.get("DISCARDKIT_CACHE") or pooch.os_cache("discardkit")
         return Path(folder, "data", self.sha256[:16], self.name)
 
@@ -60,6 +58,9 @@ class PublicFile:
             raise (ChecksumError if file.exists() else DataError)(
                 f"{file} {fault}. Restore it from {self.url}, or unset DISCARDKIT_DATA to download."
             )
+        import pooch
+
+        pooch.get_logger().setLevel("WARNING")
         report(f"downloading {self.name}")
         try:
             downloader = pooch.HTTPDownloader(timeout=PATIENCE)
@@ -72,6 +73,8 @@ class PublicFile:
 
 
 def _cause(error: OSError) -> str:
+    import requests
+
     if isinstance(error, requests.HTTPError) and error.response is not None:
         return f"the server answered {error.response.status_code}."
     if isinstance(error, requests.exceptions.ChunkedEncodingError):
@@ -99,6 +102,21 @@ class Dataset:
         """The local path of the file whose path ends in `name`."""
         (file,) = (file for file in self.files if f"/{file.path}".endswith(f"/{name}"))
         return file.fetch()
+
+    def copy_to(self, folder: Path) -> None:
+        """Put the files in a folder of the user's own. A file that differs is never replaced."""
+        shared = os.path.commonpath([Path(file.path).parent for file in self.files])
+        copies = {folder / Path(file.path).relative_to(shared): file.fetch() for file in self.files}
+        try:
+            for target, source in copies.items():
+                if target.exists() and target.read_bytes() != source.read_bytes():
+                    raise InputError("a different file is here. Choose another folder.", target)
+            for target, source in copies.items():
+                if not target.exists():
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(source, target)
+        except OSError as error:
+            raise InputError(f"the files cannot be put here: {error.strerror}.", folder) from None
 
 
 @cache

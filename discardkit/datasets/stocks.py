@@ -27,8 +27,7 @@ def load_stock(stock: str | PathLike[str]) -> Stock:
         if stock in SIMULATED_CODES:
             return simulate_stock(stock).stock
         if source := _DESCRIPTIONS.get(stock):
-            description = tomllib.loads(source.read_text("utf-8"))
-            return replace(assemble(description, source, _public_file, stock), code=stock)
+            return _published(source)
         if (
             re.fullmatch(r"[A-Za-z]{3}\.\d[\w.-]*|simulated[\w-]*", stock)
             and not Path(stock).exists()
@@ -36,6 +35,15 @@ def load_stock(stock: str | PathLike[str]) -> Stock:
             hint = suggestion(stock, [*_DESCRIPTIONS, *SIMULATED_CODES])
             raise InputError(f"'{stock}' is neither a file nor a stock that we hold. {hint}")
     return read_stock(stock)
+
+
+def _published(source: Path) -> Stock:
+    """One of the paper's stocks. As in the paper, its surveys end with its catches."""
+    units = {"units": {"numbers": "thousands", "weights": "kg"}}
+    description = units | tomllib.loads(source.read_text("utf-8"))
+    stock = assemble(description, source, _public_file, source.stem)
+    surveys = (survey.within(years=(0, stock.years[-1])) for survey in stock.surveys)
+    return replace(stock, code=source.stem, surveys=tuple(filter(None, surveys)))
 
 
 def _public_file(name: str) -> Path:

@@ -1,7 +1,7 @@
 """stock.toml: which files make up a stock, and what the files cannot say."""
 
-from collections.abc import Callable, Collection
-from dataclasses import replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,21 +9,41 @@ from typing import Any
 import pandas as pd
 
 from discardkit import checks
-from discardkit.errors import InputError, blaming, suggestion
-from discardkit.readers import flr, layouts, lowestoft
+from discardkit.errors import InputError, suggestion
+from discardkit.readers import layouts, roles, survey_choice, units
 from discardkit.readers.files import any_case, not_found, read_toml
-from discardkit.readers.r import R_SUFFIXES
-from discardkit.stock import TABLES, Stock, Survey
+from discardkit.readers.findings import Findings
+from discardkit.readers.gathering import Entries, Gathered, Locate
+from discardkit.readers.lowestoft import OLDEST, YEARS
+from discardkit.stock import Stock, Survey
 
 FORMAT = 1
 
 _SETTINGS = ("name", "fbar_ages", "length_weight", "minimum_size", "underreported_years")
 _SWITCHES = ("plus_group", "simulated")
-_RULES = ("years", "ages", "natural_mortality", "bycatch", "notes", "files", "surveys")
+_RULES = ("years", "ages", "natural_mortality", "bycatch", "notes", "files", "surveys", "units")
 _METHOD_TABLES = ("raising",)  # Read by their own methods.
-_ROLES = (*TABLES, "catch", "landed_fraction", "flr_stock", "surveys")
+_KEYS = ("format", *_SETTINGS, *_SWITCHES, *_RULES, *_METHOD_TABLES)
+_OPTIONS = {"surveys": ("sheet",), "tables": ("sheet", "optional"), "flr_stock": ("object",)}
+_UNITS = {"numbers": units.NUMBER_UNITS, "weights": units.WEIGHT_UNITS}
 
-Locate = Callable[[str], Path]
+
+@dataclass
+class Reading:
+    """All that came of reading a stock. With problems, `stock` is what could be read, or None.
+
+    `origins` names the file behind each quantity, and `tonnes` holds any reported tonnages.
+    """
+
+    found: Findings = field(default_factory=Findings)
+    stock: Stock | None = None
+    origins: dict[str, str] = field(default_factory=dict)
+    tonnes: dict[str, pd.Series] = field(default_factory=dict)
+
+    def result(self) -> Stock:
+        self.found.raise_any()
+        assert self.stock is not None
+        return self.stock
 
 
 def description_file(path: str | PathLike[str]) -> Path | None:
@@ -31,49 +51,115 @@ def description_file(path: str | PathLike[str]) -> Path | None:
     path = Path(path)
     if path.suffix.lower() == ".toml":
         return path
-    beside = any_case((path if path.is_dir() else path.parent) / "stock.toml")
-    return beside if beside.is_file() else None
+    folder = path if path.is_dir() else path.parent
+    # Notepad adds .txt, and Windows then hides it.
+    beside = (any_case(folder / name) for name in ("stock.toml", "stock.toml.txt"))
+    return next((file for file in beside if file.is_file()), None)
 
 
 def read_stock(path: str | PathLike[str]) -> Stock:
-    """Read a stock from its stock.toml, its folder, a Lowestoft index file or an FLR file."""
-    path = Path(path)
-    if not path.exists():
-        raise not_found(path)
-    source = description_file(path)
-    folder = path if path.is_dir() else path.parent
-    description = read_toml(source) if source else {}
-    if "files" not in description:
-        description["files"] = layouts.find_files(folder if path == source else path)
-    default_name = (folder if path == source else path).resolve().name
-    return assemble(description, source or path, lambda f: any_case(folder / f), default_name)
+    """Read a stock from its stock.toml, its folder, an index file, an FLR file or a table."""
+    return examine(path).result()
+
+
+def examine(path: str | PathLike[str]) -> Reading:
+    """Read as much of a stock as can be read, and list every problem on the way."""
+    path, reading = Path(path), Reading()
+    with reading.found.trying():
+        if not path.exists():
+            raise not_found(path)
+        source = description_file(path)
+        folder = path if path.is_dir() else path.parent
+        target = folder if path == source else path
+        description: dict[str, Any] = {}
+        with reading.found.trying():
+            description = read_toml(source) if source else {}
+        if reading.found.problems:
+            return reading
+        given = description.get("files", {})
+        if isinstance(given, dict) and set(given) <= {"surveys"}:
+            description["files"] = {}
+            with reading.found.trying():
+                description["files"] = layouts.find_files(target, reading.found) | given
+        name = target.resolve().name if target.is_dir() else target.stem
+        _assemble(description, source or path, lambda f: any_case(folder / f), name, reading)
+    return reading
 
 
 def assemble(description: dict[str, Any], source: Path, locate: Locate, name: str) -> Stock:
     """Build the stock that a description describes. `locate` turns its file names into paths."""
-    with blaming(source):
-        check_keys(description, ("format", *_SETTINGS, *_SWITCHES, *_RULES, *_METHOD_TABLES))
+    reading = Reading()
+    _assemble(description, source, locate, name, reading)
+    return reading.result()
+
+
+def _assemble(
+    description: dict[str, Any], source: Path, locate: Locate, name: str, reading: Reading
+) -> None:
+    found = reading.found
+    with found.trying(source):
         if checks.whole("format", description.get("format", 1), 1) > FORMAT:
-            raise InputError(f"this is format {description['format']}. Upgrade discardkit.")
-        files = _entries(description["files"])
-        notes = [str(note) for note in _listed(description.get("notes", []))]
-    parts = _read_tables(files, locate)
-    surveys = [
-        s for entry in files.get("surveys", []) for s in _surveys(locate(entry["path"]), notes)
-    ]
-    with blaming(source):
-        _split_catch(parts, description.get("bycatch"), notes)
-        parts |= {key: description[key] for key in _SETTINGS if key in description}
-        parts |= {key: _switch(key, description[key]) for key in _SWITCHES if key in description}
-        parts["name"] = str(parts.get("name", name))
-        stock = Stock(**parts, surveys=_chosen(surveys, description.get("surveys")))
-        if "ages" in description:
+            found.refuse(f"this is format {description['format']}. Upgrade discardkit.", source)
+            return
+    for key in description:
+        with found.trying(source):
+            check_keys({key: None}, _KEYS)
+    found.notes[:0] = [str(note) for note in _listed(description.get("notes", []))]
+    wanted = _wanted(description.get("surveys"), source, found)
+    timings = None if wanted is None else {k: survey_choice.timing_in(k, wanted[k]) for k in wanted}
+    files = Gathered(found, timings)
+    faults = len(found.problems)
+    files.read(_entries(description["files"], source, found), locate)
+    is_whole = len(found.problems) == faults and bool(description["files"])
+    reading.origins, reading.tonnes = files.origins, files.tonnes
+
+    stated = files.in_our_units(_declared_units(description.get("units", {}), source, found))
+    # A file that could not be read has been blamed already, so its absence is not.
+    with found.trying(source) if is_whole else Findings().trying():
+        if "bycatch" in description:
+            checks.choice("bycatch", description["bycatch"], ["rest of catch"])
+        files.split_catch("bycatch" in description)
+    parts = files.parts
+    if "landings" in parts:
+        units.detect(parts, stated, files.tonnes, source, found)
+    if (catch_weight := parts.pop("catch_weight", None)) is not None:
+        _stand_in(catch_weight, parts, found.notes)
+    parts |= {key: description[key] for key in _SETTINGS if key in description}
+    for key in (key for key in _SWITCHES if key in description):
+        with found.trying(source):
+            parts[key] = _switch(key, description[key])
+    parts["name"] = str(parts.get("name", name))
+    parts["surveys"] = _chosen(files, wanted, source, found if is_whole else Findings())
+    if (stock := _built(parts, source, found)) is None:
+        return
+    if "ages" in description:
+        with found.trying(source):
             stock = stock.with_ages(*checks.span("ages", description["ages"]))
-        if "years" in description:
+    if "years" in description:
+        with found.trying(source):
             stock = stock.between(*checks.span("years", description["years"]))
-        stock = _with_stock_weight(stock, notes)
-        stock = _with_mortality(stock, description.get("natural_mortality"), notes)
-        return replace(stock, notes=tuple(notes))
+    stock = _with_stock_weight(stock, found.notes)
+    with found.trying(source) if is_whole else Findings().trying():
+        stock = _with_mortality(stock, description.get("natural_mortality"), found.notes)
+    reading.stock = replace(stock, notes=tuple(found.notes))
+
+
+def _built(parts: dict[str, Any], source: Path, found: Findings) -> Stock | None:
+    """The stock, less any table or setting that is refused. None if the landings are."""
+    stock = None
+    if "landings" in parts:
+        with Findings().trying():
+            return Stock(**parts)
+        with found.trying(source):
+            stock = Stock(name=parts["name"], landings=parts["landings"])
+    # With no landings to go by, the settings are still tried, on a stock of every year and age.
+    anything = pd.DataFrame(0.0, YEARS, range(OLDEST + 1))
+    trial = stock or Stock(name=parts["name"], landings=anything)
+    for key, value in parts.items():
+        if key != "landings" and (stock or key not in roles.QUANTITIES):
+            with found.trying(source):
+                trial = replace(trial, **{key: value})
+    return trial if stock else None
 
 
 def check_keys(table: Any, known: Collection[str], where: str = "") -> None:
@@ -95,92 +181,81 @@ def _switch(key: str, value: Any) -> bool:
     return value
 
 
-def _entries(files: Any) -> dict[str, list[dict[str, Any]]]:
+def _entries(files: Any, source: Path, found: Findings) -> Entries:
     """[files] with every entry in its long form: a list of tables, each with a path."""
-    check_keys(files, _ROLES, "[files]")
-    entries: dict[str, list[dict[str, Any]]] = {}
-    for role, given in files.items():
-        entries[role] = [{"path": e} if isinstance(e, str) else e for e in _listed(given)]
-        if role != "surveys" and len(entries[role]) != 1:
-            raise InputError(f"files.{role} must be one file.")
-        options = {"surveys": (), "flr_stock": ("object",)}.get(role, ("last_year",))
-        for entry in entries[role]:
-            check_keys(entry, ("path", *options), f"files.{role}")
-            if not all(isinstance(entry.get(key, ""), str) for key in ("path", "object")):
-                raise InputError(f"files.{role} needs its names in quotes.")
-            if not entry.get("path"):
-                raise InputError(f"files.{role} needs a path.")
-            if "last_year" in entry:
-                entry["last_year"] = checks.whole(f"files.{role}.last_year", entry["last_year"])
+    entries: Entries = {}
+    with found.trying(source):
+        if files == {} and not found.problems:
+            raise InputError("[files] lists no file.")
+        check_keys(files, files if isinstance(files, dict) else (), "[files]")
+        for role, given in files.items():
+            with found.trying(source):
+                check_keys({role: given}, (*roles.QUANTITIES, *_OPTIONS), "[files]")
+                if role not in ("surveys", "tables") and len(_listed(given)) != 1:
+                    raise InputError(f"files.{role} must be one file.")
+                entries[role] = [_entry(role, entry) for entry in _listed(given)]
     return entries
 
 
-def _read_tables(files: dict[str, list[dict[str, Any]]], locate: Locate) -> dict[str, Any]:
-    parts: dict[str, Any] = {}
-    for entry in files.get("flr_stock", []):
-        parts = flr.read_flstock(locate(entry["path"]), entry.get("object"))
-    for role, entries in files.items():
-        if role not in ("flr_stock", "surveys"):
-            path = locate(entries[0]["path"])
-            parts[role] = lowestoft.read_at_age(path, entries[0].get("last_year"))
-    return parts
+def _entry(role: str, given: Any) -> dict[str, Any]:
+    entry = {"path": given} if isinstance(given, str) else given
+    kind = "numbers" if role in roles.COUNTS else "weights" if role in roles.MASSES else None
+    options = _OPTIONS.get(role, ("last_year", "sheet", *["unit"] * bool(kind)))
+    check_keys(entry, ("path", *options), f"files.{role}")
+    if not all(isinstance(entry.get(key, ""), str) for key in ("path", "object", "sheet")):
+        raise InputError(f"files.{role} needs its names in quotes.")
+    if not entry.get("path") or not entry["path"].isprintable() or len(entry["path"]) > 250:
+        raise InputError(f"files.{role} needs a path, with / between its folders.")
+    if "last_year" in entry:
+        entry["last_year"] = checks.whole(f"files.{role}.last_year", entry["last_year"])
+    if kind and "unit" in entry:
+        checks.choice(f"files.{role}.unit", entry["unit"], _UNITS[kind])
+    return entry
 
 
-def _surveys(path: Path, notes: list[str]) -> list[Survey]:
-    read = flr.read_flindices if path.suffix.lower() in R_SUFFIXES else lowestoft.read_surveys
-    return read(path, notes)
+def _declared_units(table: Any, source: Path, found: Findings) -> dict[str, str]:
+    declared = {}
+    with found.trying(source):
+        check_keys(table, _UNITS, "[units]")
+        for key, unit in table.items():
+            with found.trying(source):
+                declared[key] = checks.choice(f"units.{key}", unit, _UNITS[key])
+    return declared
 
 
-def _split_catch(parts: dict[str, Any], bycatch: Any, notes: list[str]) -> None:
-    """Turn total catch into the parts that a Stock holds."""
-    catch, landed = parts.pop("catch", None), parts.pop("landed_fraction", None)
-    if landed is not None:
-        if catch is None or "landings" in parts or "discards" in parts:
-            raise InputError("landed_fraction goes with catch, in place of landings and discards.")
-        if not catch.columns.equals(landed.columns):
-            raise InputError("catch and landed_fraction have different ages.")
-        landed = landed.reindex_like(catch)
-        for (year, age), share in landed.stack()[lambda cells: cells > 1].items():
-            raise InputError(f"the landed fraction is {share:g} in {year} at age {age}, above 1.")
-        parts |= {"landings": catch * landed, "discards": catch * (1 - landed)}
-    elif "landings" not in parts:
-        if catch is None or "discards" in parts:
-            raise InputError("there are no landings at age. Give files.landings.")
-        parts["landings"] = catch
-        notes.append("There is no landed fraction, so the whole catch is taken as landed.")
-    if bycatch is not None:
-        checks.choice("bycatch", bycatch, ["rest of catch"])
-        if catch is None or "discards" not in parts:
-            raise InputError('bycatch = "rest of catch" needs catch, landings and discards.')
-        rest = catch - parts["landings"] - parts["discards"]
-        parts["bycatch"] = rest.mask(rest.abs() < 1e-6 * catch, 0)  # Rounding in the files.
-        notes.append("Industrial bycatch is the total catch less landings and discards.")
+def _wanted(table: Any, source: Path, found: Findings) -> dict[str, dict[str, Any]] | None:
+    """The sound lines of [surveys], or None if there is no such table."""
+    if not isinstance(table, dict):
+        if table is not None:
+            advice = 'with a line like "IBTS Q1" = {} for each'
+            found.refuse(f"surveys must be a table, {advice}.", source)
+        return None
+    wanted = {}
+    for key, options in table.items():
+        with found.trying(source):
+            check_keys(options, survey_choice.OPTIONS, f"surveys.{key}")
+            survey_choice.timing_in(key, options)
+            wanted[key] = options
+    return wanted
 
 
-def _chosen(surveys: list[Survey], wanted: Any) -> tuple[Survey, ...]:
-    """The surveys that [surveys] lists, cut and renamed as it says; all, if it is absent."""
+def _chosen(
+    files: Gathered, wanted: dict[str, dict[str, Any]] | None, source: Path, found: Findings
+) -> list[Survey]:
     if wanted is None:
-        return tuple(surveys)
-    if not isinstance(wanted, dict):
-        raise InputError('surveys must be a table, with a line like "IBTS Q1" = {} for each.')
+        return survey_choice.unlisted(files.surveys, source, files.found)
     chosen = []
     for key, options in wanted.items():
-        check_keys(options, ("name", "years", "ages", "plus_group"), f"surveys.{key}")
-        matches = [s for s in surveys if key in (s.name, s.name.partition(":")[0].strip())]
-        if len(matches) != 1:
-            hint = suggestion(key, (survey.name for survey in surveys))
-            raise InputError(f"{len(matches)} surveys are called '{key}'. {hint}")
-        plus_group = _switch(f"surveys.{key}.plus_group", options.get("plus_group", False))
-        survey = replace(matches[0], name=str(options.get("name", key)), plus_group=plus_group)
-        spans = {
-            k: checks.span(f"surveys.{key}.{k}", options[k])
-            for k in ("years", "ages")
-            if k in options
-        }
-        if (part := survey.within(**spans)) is None:
-            raise InputError(f"survey '{key}' has no data in those years and ages.")
-        chosen.append(part)
-    return tuple(chosen)
+        with found.trying(source):
+            chosen.append(survey_choice.listed([s for s, _ in files.surveys], key, options))
+    return chosen
+
+
+def _stand_in(catch_weight: pd.DataFrame, parts: dict[str, Any], notes: list[str]) -> None:
+    lacking = [name for name in ("landings_weight", "stock_weight") if name not in parts]
+    parts |= dict.fromkeys(lacking, catch_weight)
+    if lacking:
+        notes.append(f"Catch weights stand in for {' and '.join(lacking)}.")
 
 
 def _with_stock_weight(stock: Stock, notes: list[str]) -> Stock:

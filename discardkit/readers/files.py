@@ -13,6 +13,8 @@ import yaml
 from discardkit.errors import InputError, suggestion
 
 LARGEST_FILE = 100_000_000  # bytes
+LARGEST_SETTINGS = 1_000_000  # bytes of TOML or YAML
+MOST_YAML_VALUES = 100_000  # With every alias written out.
 
 _opened: dict[Path, str] = {}
 
@@ -22,12 +24,15 @@ def opened() -> dict[Path, str]:
     return dict(_opened)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, largest: int | None = None) -> bytes:
+    largest = largest or LARGEST_FILE
     try:
         if path.is_dir():
             raise InputError("this is a folder, where a file is needed.", path)
-        if path.stat().st_size > LARGEST_FILE:
-            raise InputError(f"the file is above the limit of {LARGEST_FILE // 10**6} MB.", path)
+        if path.stat().st_size > largest:
+            raise InputError(f"the file is above the limit of {largest // 10**6} MB.", path)
+        if not path.is_file():
+            raise InputError("this is not an ordinary file.", path)
         content = path.read_bytes()
     except FileNotFoundError:
         raise not_found(path) from None
@@ -53,10 +58,12 @@ def any_case(path: Path) -> Path:
     return matches[0] if len(matches) == 1 else path
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, largest: int | None = None) -> str:
     """The file as text with plain line ends: UTF-8, UTF-16 or, failing those, Windows-1252."""
-    content = read_bytes(path)
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    content = read_bytes(path, largest)
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = content.decode("utf-32", errors="replace")
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = content.decode("utf-16", errors="replace")
     else:
         try:
@@ -73,7 +80,9 @@ def read_text(path: Path) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(read_text(path, LARGEST_SETTINGS))
+    except RecursionError:
+        raise InputError("its brackets are nested too deeply.", path) from None
     except tomllib.TOMLDecodeError as error:
         where = re.search(r" \(at line (\d+), column \d+\)", str(error))
         cause = str(error).replace(where[0], "") if where else str(error)
@@ -84,10 +93,30 @@ def read_toml(path: Path) -> dict[str, Any]:
         ) from None
 
 
+def _check_expansion(root: yaml.Node | None, path: Path) -> None:
+    """A few lines of aliases can stand for billions of values, or for themselves."""
+    waiting, count = [root], 1
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, yaml.CollectionNode):
+            is_mapping = isinstance(node, yaml.MappingNode)
+            inner = [part for pair in node.value for part in pair] if is_mapping else node.value
+            waiting += inner
+            if (count := count + len(inner)) > MOST_YAML_VALUES:
+                limit = f"the limit of {MOST_YAML_VALUES:,} values"
+                raise InputError(f"with its aliases written out, it is above {limit}.", path)
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
     """Names and plain values: numbers, text, lists and mappings. Dates stay text."""
     try:
-        content = yaml.safe_load(read_text(path))
+        text = read_text(path, LARGEST_SETTINGS)
+        _check_expansion(yaml.compose(text, yaml.SafeLoader), path)
+        content = yaml.safe_load(text)
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("it is nested too deeply, or has an impossible date.", path) from None
     except yaml.YAMLError as error:
         mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", "unreadable")
         raise InputError(

@@ -1,13 +1,15 @@
 """FLR objects saved from R: FLStock, FLIndex and lists of them."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from discardkit.errors import InputError, suggestion
+from discardkit.errors import InputError, blaming, suggestion
+from discardkit.readers.r import R_SUFFIXES as R_SUFFIXES
 from discardkit.readers.r import RObject, read_r
 from discardkit.stock import Survey
 
@@ -24,6 +26,22 @@ _SLOTS = {
     "f_before_spawning": "harvest.spwn",
     "m_before_spawning": "m.spwn",
 }
+# Only the labels that mean one thing: "numbers" and "NA" are put on thousands too.
+_NUMBER_UNITS = dict.fromkeys(("1000", "10^3", "1e3", "thousands"), "thousands")
+_NUMBER_UNITS |= dict.fromkeys(("1e+06", "1e6", "10^6", "1000000", "millions"), "millions")
+_NUMBER_UNITS |= {"1": "units"}
+_WEIGHT_UNITS = {"kg": "kg", "g": "g", "gr": "g", "grams": "g"}
+
+
+@contextmanager
+def _as_flr(path: Path) -> Iterator[None]:
+    """Any R value may sit in a slot, so walking them can trip over anything."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
+        raise InputError("an object in it is not laid out as FLR's are.", path) from None
 
 
 def quant(value: RObject, what: str, path: Path) -> pd.DataFrame:
@@ -64,11 +82,29 @@ def _having(slot: str, objects: dict[str, RObject]) -> Iterator[tuple[str, RObje
 
 
 def holds_stock(path: Path) -> bool:
-    return any(_having("landings.n", read_r(path)))
+    with _as_flr(path):
+        return any(_having("landings.n", read_r(path)))
 
 
 def read_flstock(path: Path, name: str | None = None) -> dict[str, Any]:
     """The tables and settings of the file's FLStock, or of the one called `name`."""
+    with _as_flr(path):
+        return stock_parts(_stock(path, name), path)
+
+
+def stated_units(path: Path, name: str | None = None) -> dict[str, str]:
+    """The units that the FLStock gives for its numbers and weights, where they are plain."""
+    with _as_flr(path):
+        slots, stated = _stock(path, name).attributes, {}
+        for role, slot in _SLOTS.items():
+            if slot in slots and (label := slots[slot].attributes.get("units")):
+                known = {"n": _NUMBER_UNITS, "wt": _WEIGHT_UNITS}.get(slot.partition(".")[2], {})
+                if unit := known.get("".join(label.strings()).strip().lower()):
+                    stated[role] = unit
+        return stated
+
+
+def _stock(path: Path, name: str | None) -> RObject:
     stocks = dict(_having("landings.n", read_r(path)))
     if not stocks:
         raise InputError("there is no FLStock in this file.", path)
@@ -80,7 +116,7 @@ def read_flstock(path: Path, name: str | None = None) -> dict[str, Any]:
         )
     if name is not None and name not in stocks:
         raise InputError(f"there is no stock called '{name}'. {suggestion(name, stocks)}", path)
-    return stock_parts(stocks[name or next(iter(stocks))], path)
+    return stocks[name or next(iter(stocks))]
 
 
 def stock_parts(stock: RObject, path: Path) -> dict[str, Any]:
@@ -111,7 +147,12 @@ def read_flindices(path: Path, notes: list[str] | None = None) -> list[Survey]:
 
     Those that cannot be used are named in `notes`.
     """
-    surveys, notes = [], [] if notes is None else notes
+    with _as_flr(path):
+        return _indices(path, [] if notes is None else notes)
+
+
+def _indices(path: Path, notes: list[str]) -> list[Survey]:
+    surveys = []
     for name, item in _having("index", read_r(path)):
         slots, limits = item.attributes, _range(item)
         labels = slots["index"].attributes.get("dimnames")
@@ -122,12 +163,8 @@ def read_flindices(path: Path, notes: list[str] | None = None) -> list[Survey]:
         else:
             index = quant(slots["index"], f"the index of '{name}'", path)
             effort = slots["effort"].numbers().ravel() if "effort" in slots else np.array([])
-            surveys.append(
-                Survey(
-                    name,
-                    index.where(index >= 0),
-                    (limits["startf"], limits["endf"]),
-                    effort=pd.Series(effort, index.index) if len(effort) == len(index) else None,
-                )
-            )
+            by_year = pd.Series(effort, index.index) if len(effort) == len(index) else None
+            timing = (limits["startf"], limits["endf"])
+            with blaming(path):
+                surveys.append(Survey(name, index.where(index >= 0), timing, by_year))
     return surveys

@@ -11,13 +11,16 @@ import pandas as pd
 
 from discardkit.errors import InputError
 from discardkit.readers.files import read_text
+from discardkit.readers.findings import Several
 from discardkit.stock import Survey
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
+LARGEST = 2_000_000  # bytes
+
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _MISSING_WORDS = ("NA", "NAN")
-_MISSING_CODES = (-1, -9, -99, -999, -9999)
-_YEARS = range(1800, 2301)
-_OLDEST = 200
+MISSING_CODES = (-1, -9, -99, -999, -9999)
+YEARS = range(1800, 2301)
+OLDEST = 200
 _LAYOUTS = {1: "a row per year", 2: "one row for all years", 3: "one value", 5: "a value per year"}
 
 
@@ -37,12 +40,16 @@ def _is_value(word: str) -> bool:
     return bool(_NUMBER.fullmatch(word)) or word.upper() in _MISSING_WORDS
 
 
+def _float(word: str) -> float:
+    return float(re.sub("[dD]", "e", word))
+
+
 class _File:
     """The lines below a file's title, without blanks and comments, taken one at a time."""
 
     def __init__(self, path: str | PathLike[str]) -> None:
         self.path = Path(path)
-        title, *rest = read_text(self.path).split("\n")
+        title, *rest = read_text(self.path, LARGEST).split("\n")
         self.title = title.strip()
         self.lines = [
             _Line(number, text.strip(), words)
@@ -50,6 +57,7 @@ class _File:
             if (words := self._words(text.partition("#")[0]))
         ]
         self.at = 0
+        self.faults: list[InputError] = []  # Those that need not stop the reading.
 
     @staticmethod
     def _words(text: str) -> list[str]:
@@ -60,6 +68,17 @@ class _File:
     def error(self, problem: str, line: _Line | None = None) -> InputError:
         line = line or (self.lines[self.at - 1] if self.at else None)
         return InputError(problem, self.path, line.number if line else 1)
+
+    def fault(self, problem: str, line: _Line) -> None:
+        self.faults.append(self.error(problem, line))
+
+    def __enter__(self) -> "_File":
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        """Raise every fault together, with the error that stopped the reading, if one did."""
+        if self.faults and (error is None or isinstance(error, InputError)):
+            raise Several([*self.faults, *filter(None, [error])]) from None
 
     def peek(self, ahead: int = 0) -> _Line | None:
         return self.lines[self.at + ahead] if self.at + ahead < len(self.lines) else None
@@ -79,20 +98,20 @@ class _File:
 
     def years(self) -> range:
         first, last = self.integers("the first and last year", 2)
-        if first not in _YEARS or last not in _YEARS or first > last:
+        if first not in YEARS or last not in YEARS or first > last:
             raise self.error(f"{first} and {last} are not a first and a last year, in four digits.")
         return range(first, last + 1)
 
     def ages(self, lowest: int = 0) -> range:
         first, last = self.integers("the first and last age", 2)
-        if not lowest <= first <= last <= _OLDEST:
+        if not lowest <= first <= last <= OLDEST:
             raise self.error(f"{first} and {last} are not a first and a last age.")
         return range(first, last + 1)
 
     def timing(self) -> tuple[float, float]:
         """Start and end, after the two codes that TSA files leave out."""
         line = self.take("the survey's timing")
-        numbers = [float(word) for word in line.words[:4] if re.fullmatch(r"[0-9]*\.?[0-9]+", word)]
+        numbers = [_float(word) for word in line.words[:4] if _NUMBER.fullmatch(word)]
         if len(numbers) not in (2, 4) or not 0 <= numbers[-2] <= numbers[-1] <= 1:
             raise self.error(
                 "expected the survey's start and end as fractions of the year, like "
@@ -104,18 +123,20 @@ class _File:
         values = [self._value(word, line) for word in line.words[:width]]
         if len(values) < width:
             problem = f"expected {width} values ({what}) but found {len(values)}."
-            raise self.error(f"{problem} Complete the row, with NA for missing values.", line)
-        return values
+            self.fault(f"{problem} Complete the row, with NA for missing values.", line)
+        return values + [math.nan] * (width - len(values))
 
     def _value(self, word: str, line: _Line) -> float:
         if not _is_value(word):
             advice = "Use a decimal point and no thousands separator" if "," in word else "Fix it"
-            raise self.error(f"'{word[:40]}' is not a number. {advice}, or write NA.", line)
-        value = math.nan if word.upper() in _MISSING_WORDS else float(re.sub("[dD]", "e", word))
-        if value in _MISSING_CODES:
+            self.fault(f"'{word[:40]}' is not a number. {advice}, or write NA.", line)
+            return math.nan
+        value = math.nan if word.upper() in _MISSING_WORDS else _float(word)
+        if value in MISSING_CODES:
             return math.nan
         if value < 0 or math.isinf(value):
-            raise self.error(f"{word} cannot be right. Write NA or -1 for a missing value.", line)
+            self.fault(f"{word[:40]} cannot be right. Write NA or -1 for a missing value.", line)
+            return math.nan
         return value
 
     def rows(self, years: range, width: int, what: str, stop_early: bool = False) -> np.ndarray:
@@ -179,7 +200,11 @@ def read_at_age(path: str | PathLike[str], last_year: int | None = None) -> pd.D
     A single row, a single value or a value per year is repeated to fill the table. With
     `last_year`, the rows after that year are not read, however many there are.
     """
-    file = _File(path)
+    with _File(path) as file:
+        return _at_age(file, last_year)
+
+
+def _at_age(file: _File, last_year: int | None) -> pd.DataFrame:
     tsa = file.starts_with_years()
     if not tsa:
         file.integers("the sex and type codes, like '1 2'", 1)
@@ -192,7 +217,7 @@ def read_at_age(path: str | PathLike[str], last_year: int | None = None) -> pd.D
         raise file.error(f"expected a layout code alone on this line: {known}.")
     if last_year is not None:
         if last_year not in years:
-            raise InputError(f"last_year is {last_year}, which the file does not hold.", path)
+            raise InputError(f"last_year is {last_year}, which the file does not hold.", file.path)
         years = range(years[0], last_year + 1)
     width = len(ages) if layout in (1, 2) else 1
     what = f"ages {ages[0]}-{ages[-1]}" if width > 1 else _LAYOUTS[layout]
@@ -219,12 +244,41 @@ def is_survey_file(path: Path) -> bool:
     return bool(line and re.fullmatch(r"[1-9][0-9]{2}", line.words[0]))
 
 
+def kind_of(path: Path) -> str | None:
+    """By the shape of its header: "at_age", "surveys", "index", or None for any other text."""
+    lines = _File(path).lines
+    first, second, third = (*(line.words for line in lines[:3]), [], [], [])[:3]
+
+    def is_span(words: list[str], within: range) -> bool:
+        ends = [word.removesuffix("+") for word in words[:2]]
+        is_pair = len(ends) == 2 and (len(words) == 2 or not _is_value(words[2]))
+        return is_pair and all(re.fullmatch("[0-9]{1,4}", e) and int(e) in within for e in ends)
+
+    if is_span(first, YEARS) and is_span(second, range(OLDEST + 1)):
+        rows = sum(line.is_values for line in lines[2:])
+        two_ages = int(second[1].removesuffix("+")) - int(second[0].removesuffix("+")) == 1
+        one_more = rows == int(first[1].removesuffix("+")) - int(first[0].removesuffix("+")) + 2
+        return "surveys" if len(third) == 2 and (one_more or not two_ages) else "at_age"
+    if not first or not re.fullmatch("[0-9]{1,3}", first[0]):
+        return None
+    if len(first[0]) == 3 and is_span(third, YEARS):
+        return "surveys"
+    if is_span(second, YEARS):
+        return "at_age"
+    names = [line for line in lines[1:4] if re.search(r"\.[A-Za-z]\w*\W*$|^\*", line.text)]
+    return "index" if len(first[0]) == 1 and names and names[0] is lines[1] else None
+
+
 def read_surveys(path: str | PathLike[str], notes: list[str] | None = None) -> list[Survey]:
     """The indices at age in a Lowestoft tuning file, or the one in a TSA survey file.
 
     Biomass indices are passed over. That, and a wrong count of surveys, is added to `notes`.
     """
-    file, notes = _File(path), [] if notes is None else notes
+    with _File(path) as file:
+        return _surveys(file, [] if notes is None else notes)
+
+
+def _surveys(file: _File, notes: list[str]) -> list[Survey]:
     if file.starts_with_years():
         years, ages, timing = file.years(), file.ages(), file.timing()
         values = file.rows(years, len(ages), f"ages {ages[0]}-{ages[-1]}")
@@ -250,7 +304,8 @@ def _fleet(file: _File, notes: list[str]) -> Survey | None:
         notes.append(f"'{name}' in {file.path.name} is a biomass index, and is not used.")
         return None
     effort = np.where(values[:, 0] > 0, values[:, 0], np.nan)
-    index = _table(values[:, 1:] / effort[:, None], years, ages)
+    with np.errstate(over="ignore"):
+        index = _table(values[:, 1:] / effort[:, None], years, ages)
     return Survey(name, index, timing, effort=pd.Series(effort, index.index))
 
 

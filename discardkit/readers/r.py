@@ -4,27 +4,34 @@
 attribute. `RObject` walks the parsed tree and converts only what is asked for.
 """
 
+import bz2
+import gzip
+import io
+import lzma
 import warnings
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import rdata
-from rdata.parser import RObjectType
 
 from discardkit.errors import InputError
 from discardkit.readers.files import read_bytes
 
 R_SUFFIXES = (".rdata", ".rda", ".rds")
+LARGEST_UNPACKED = 250_000_000  # bytes
+
+_PACKINGS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
+_WORTH_KEEPING = 2_000_000  # bytes. A stock's file is opened for its tables, then its surveys.
 
 
 class RObject:
     """One R value: a vector, a list, a data frame or an S4 object."""
 
     def __init__(self, node: Any) -> None:
-        self._node = node.referenced_object if node.info.type is RObjectType.REF else node
+        self._node = node.referenced_object if node.info.type.name == "REF" else node
 
     @property
     def attributes(self) -> dict[str, "RObject"]:
@@ -38,7 +45,7 @@ class RObject:
 
     def items(self) -> list["RObject"]:
         """The elements of a list; none for any other kind of value."""
-        is_list = self._node.info.type is RObjectType.VEC
+        is_list = self._node.info.type.name == "VEC"
         return [RObject(node) for node in self._node.value] if is_list else []
 
     def named(self) -> dict[str, "RObject"]:
@@ -50,7 +57,7 @@ class RObject:
         }
 
     def strings(self) -> list[str]:
-        if self._node.info.type is not RObjectType.STR:
+        if self._node.info.type.name != "STR":
             return []
         return [_decoded(node.value) for node in self._node.value]
 
@@ -68,7 +75,7 @@ class RObject:
         if "factor" in self.classes:
             codes = np.nan_to_num(self.numbers()).astype(int)
             return np.array([None, *self.attributes["levels"].strings()], object)[codes]
-        if self._node.info.type is RObjectType.STR:
+        if self._node.info.type.name == "STR":
             return [None if n.value is None else _decoded(n.value) for n in self._node.value]
         return self.numbers()
 
@@ -81,20 +88,65 @@ def _decoded(value: bytes | None) -> str:
 
 
 def _pairs(node: Any) -> Iterator[tuple[str, RObject]]:
-    while node is not None and node.info.type is RObjectType.LIST:
+    while node is not None and node.info.type.name == "LIST":
         symbol = node.tag.referenced_object or node.tag
         yield _decoded(symbol.value.value), RObject(node.value[0])
         node = node.value[1]
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def _unpacked(content: bytes) -> bytes:
+    for magic, packing in _PACKINGS.items():
+        if content.startswith(magic):
+            content = packing.open(io.BytesIO(content)).read(LARGEST_UNPACKED + 1)
+            if len(content) > LARGEST_UNPACKED:
+                raise _TooLarge
+            if content.startswith(tuple(_PACKINGS)):
+                raise ValueError("R packs a file once.")
+    return content
+
+
+def _parsed(content: bytes) -> Any:
+    content = _unpacked(content)
+    from rdata import parser  # Slow to import, and most stocks are text.
+
+    room = LARGEST_UNPACKED
+
+    def bounded(expand: Any) -> Any:
+        """R stores 1:n as three numbers, however large n is."""
+
+        def checked(state: Any) -> Any:
+            nonlocal room
+            if (room := room - 8 * abs(state.value[0])) < 0:
+                raise _TooLarge
+            return expand(state)
+
+        return checked
+
+    expanders = {
+        name: bounded(expand) if name.startswith(b"compact") else expand
+        for name, expand in parser.DEFAULT_ALTREP_MAP.items()
+    }
+    with warnings.catch_warnings(action="ignore"):
+        return parser.parse_data(content, altrep_constructor_dict=expanders).object
+
+
+_parsed_once = lru_cache(maxsize=2)(_parsed)
 
 
 def read_r(path: Path) -> dict[str, RObject]:
     """The objects in an R file by name. The one object of an .rds file takes the file's name."""
     content = read_bytes(path)
     try:
-        with warnings.catch_warnings(action="ignore"):
-            root = rdata.parser.parse_data(content).object
-        is_workspace = root.info.type is RObjectType.LIST
+        root = (_parsed_once if len(content) < _WORTH_KEEPING else _parsed)(content)
+        is_workspace = root.info.type.name == "LIST"
         return dict(_pairs(root)) if is_workspace else {path.stem: RObject(root)}
+    except _TooLarge:
+        limit = f"the limit of {LARGEST_UNPACKED // 10**6} MB"
+        raise InputError(f"it unpacks to more than {limit}. Save the stock alone.", path) from None
     except Exception:  # rdata reports a damaged file by whatever its parser trips over.
         raise InputError(
             "this is not an R data file, or it is damaged. Write it again with save() or "
