@@ -12,6 +12,7 @@ from typing import Any
 
 from discardkit import __version__, checks
 from discardkit.errors import DataError, InputError, RunError
+from discardkit.intake import NOTEBOOKS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -79,9 +80,24 @@ def _parser() -> argparse.ArgumentParser:
         "--out", type=Path, required=True, metavar="DIR", help="the run folder to write"
     )
 
+    check = command(_check)
+    check.add_argument("path", metavar="PATH", help="a folder, a file, or a stock's code")
+    check.add_argument("--json", action="store_true", help="print JSON, for scripts")
+    check.add_argument(
+        "--for",
+        dest="notebook",
+        metavar="NOTEBOOK",
+        help="read it as this notebook's input (default: tell from the files)",
+    )
+
+    new = command(_new)
+    new.add_argument("notebook", metavar="NOTEBOOK", help=", ".join(NOTEBOOKS))
+    new.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
+
     data = command(_data)
     data.add_argument("action", choices=["list", "fetch"])
     data.add_argument("names", nargs="*", metavar="NAME", help="data sets (default: all)")
+    data.add_argument("--to", type=Path, metavar="DIR", help="also copy one data set's files here")
     return parser
 
 
@@ -107,11 +123,34 @@ def _run(options: argparse.Namespace) -> None:
     print(f"Open {options.out.resolve() / 'report.html'}")
 
 
+def _check(options: argparse.Namespace) -> None:
+    """Read an input, show what was understood, and list its problems."""
+    from discardkit.intake.check import check
+
+    if options.notebook is not None:
+        checks.choice("--for", options.notebook, NOTEBOOKS)
+    summary = check(options.path, options.notebook)
+    print(summary.as_json() if options.json else summary.as_text(), flush=True)
+    if count := len(summary.found.problems):
+        if options.json:  # Its reader may be a script, so people are told too.
+            summary.found.raise_any()
+        raise InputError(f"{count} problem{'s' * (count > 1)} to fix, listed above.")
+
+
+def _new(options: argparse.Namespace) -> None:
+    """Write a small working example of a notebook's input, to edit."""
+    from discardkit.intake.new import new
+
+    print(new(checks.choice("NOTEBOOK", options.notebook, NOTEBOOKS), options.folder))
+
+
 def _data(options: argparse.Namespace) -> None:
     """List the public data sets, or download them."""
     from discardkit.datasets.registry import dataset, datasets, fetch_all
 
     chosen = [dataset(name) for name in options.names or datasets()]
+    if options.to and (options.action != "fetch" or len(options.names) != 1):
+        raise InputError("--to goes with fetch and one name: discardkit data fetch NAME --to DIR.")
     if options.action == "fetch":
         fetch_all(group.name for group in chosen)
     for group in chosen:
@@ -119,3 +158,6 @@ def _data(options: argparse.Namespace) -> None:
         print(f"{group.name}: {held} of {len(group.files)} files here and verified")
         if options.action == "list":
             print(f"    {group.title}\n    {group.credit}; licence: {group.licence}")
+        if options.to:
+            group.copy_to(options.to)
+            print(f"Copied to {options.to}. Credit: {group.credit}; licence: {group.licence}")

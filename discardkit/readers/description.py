@@ -25,6 +25,7 @@ _RULES = ("years", "ages", "natural_mortality", "bycatch", "notes", "files", "su
 _METHOD_TABLES = ("raising",)  # Read by their own methods.
 _KEYS = ("format", *_SETTINGS, *_SWITCHES, *_RULES, *_METHOD_TABLES)
 _OPTIONS = {"surveys": ("sheet",), "tables": ("sheet", "optional"), "flr_stock": ("object",)}
+_SELF_NAMING = (".csv", ".xlsx", ".rdata", ".rda", ".rds")  # Otherwise the folder names the stock.
 _UNITS = {"numbers": units.NUMBER_UNITS, "weights": units.WEIGHT_UNITS}
 
 
@@ -77,11 +78,14 @@ def examine(path: str | PathLike[str]) -> Reading:
         if reading.found.problems:
             return reading
         given = description.get("files", {})
-        if isinstance(given, dict) and set(given) <= {"surveys"}:
+        if isinstance(given, dict) and not {"landings", "catch", "flr_stock", "tables"} & set(
+            given
+        ):
             description["files"] = {}
             with reading.found.trying():
-                description["files"] = layouts.find_files(target, reading.found) | given
-        name = target.resolve().name if target.is_dir() else target.stem
+                description["files"] = layouts.find_files(target, reading.found, given)
+        is_named = target.suffix.lower() in _SELF_NAMING and not target.is_dir()
+        name = target.stem if is_named else folder.resolve().name
         _assemble(description, source or path, lambda f: any_case(folder / f), name, reading)
     return reading
 
@@ -141,7 +145,7 @@ def _assemble(
     stock = _with_stock_weight(stock, found.notes)
     with found.trying(source) if is_whole else Findings().trying():
         stock = _with_mortality(stock, description.get("natural_mortality"), found.notes)
-    reading.stock = replace(stock, notes=tuple(found.notes))
+    reading.stock = replace(stock, notes=tuple(dict.fromkeys([*found.notes, *found.warnings])))
 
 
 def _built(parts: dict[str, Any], source: Path, found: Findings) -> Stock | None:

@@ -10,13 +10,15 @@ import pandas as pd
 
 from discardkit.errors import InputError, blaming
 from discardkit.readers import flr, lowestoft, roles, units
-from discardkit.readers.findings import Findings
+from discardkit.readers.findings import Findings, runs
 from discardkit.readers.layouts import kind_of
 from discardkit.readers.stock_tables import EVERY, Block, read_blocks
-from discardkit.stock import Survey
+from discardkit.stock import NUMBERS, Survey
 
 Locate = Callable[[str], Path]
 Entries = dict[str, list[dict[str, Any]]]
+
+_UNEXPLAINED = 0.05  # The share of a year's catch that may be in none of its parts.
 
 
 @dataclass
@@ -184,7 +186,10 @@ class Gathered:
             parts |= {"landings": catch * landed, "discards": catch * (1 - landed)}
         elif "landings" not in parts:
             if catch is None:
-                raise InputError("there are no landings at age. Give files.landings.")
+                raise InputError(
+                    "there are no landings at age. Name their file under [files] in stock.toml, like "
+                    'landings = "ln.dat".'
+                )
             if "discards" in parts:
                 parts["landings"] = _less(catch, parts["discards"].fillna(0), "discards")
                 notes.append("Landings are the total catch less discards.")
@@ -193,12 +198,25 @@ class Gathered:
                 notes.append("There is no landed fraction, so the whole catch is taken as landed.")
         elif catch is not None and "discards" not in parts and not bycatch:
             self._discards_from(catch)
+        elif catch is not None and not bycatch:
+            self._compare(catch)
         if bycatch:
             if catch is None or "discards" not in parts:
                 raise InputError('bycatch = "rest of catch" needs catch, landings and discards.')
             rest = catch - parts["landings"] - parts["discards"]
             parts["bycatch"] = rest.mask(rest.abs() < 1e-6 * catch, 0)  # Rounding in the files.
             notes.append("Industrial bycatch is the total catch less landings and discards.")
+
+    def _compare(self, catch: pd.DataFrame) -> None:
+        held = [self.parts[name].reindex_like(catch) for name in NUMBERS if name in self.parts]
+        parts = pd.concat(held, axis="columns")
+        share = parts.sum(axis="columns") / catch.sum(axis="columns")
+        if len(short := share.index[share < 1 - _UNEXPLAINED]):
+            self.found.warnings.append(
+                f"The total catch is above the sum of its parts in {runs(short)}, and the rest is "
+                'not used. If it is industrial bycatch, write bycatch = "rest of catch" in '
+                "stock.toml."
+            )
 
     def _discards_from(self, catch: pd.DataFrame) -> None:
         if self.origins["catch"].lower().endswith(flr.R_SUFFIXES) or "bycatch" in self.parts:

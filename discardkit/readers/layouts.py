@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -38,29 +39,41 @@ def kind_of(path: Path) -> str | None:
     return kind
 
 
-def find_files(path: Path, found: Findings | None = None) -> dict[str, Any]:
+def find_files(
+    path: Path, found: Findings | None = None, given: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
     """The [files] table that a stock.toml would give for this folder, or this one file.
 
     With `found`, problems are added to it and the files that are plain are still returned.
+    `given` holds entries that the user has settled, which are not inferred.
     """
     findings = Findings() if found is None else found
-    files = _folder(path, findings) if path.is_dir() else _file(path, findings)
+    given = given or {}
+    files = (_folder if path.is_dir() else _file)(path, findings, given) | dict(given)
     if found is None:
         findings.raise_any()
     return files
 
 
-def _file(path: Path, found: Findings) -> dict[str, Any]:
+def _file(path: Path, found: Findings, given: Mapping[str, Any]) -> dict[str, Any]:
     kind = kind_of(path)
     if kind == "r":
         return _flr([path])
     if kind == "table":
         return {"tables": [path.name]}
     if kind == "index":
-        return _index(path, found)
+        return _index(path, found, given)
     read_text(path)
     what = "holds one table, not a whole stock" if kind else "is in no format that we read"
     raise InputError(f"this {what}. Give the folder, its index file or a stock.toml.", path)
+
+
+def _names(entries: Any) -> set[str]:
+    """The file names in a [files] table, in lower case."""
+    if isinstance(entries, Mapping | list):
+        inner = entries.values() if isinstance(entries, Mapping) else entries
+        return {name for entry in inner for name in _names(entry)}
+    return {str(entries).lower()}
 
 
 def _data_files(folder: Path) -> list[Path]:
@@ -73,10 +86,14 @@ def _data_files(folder: Path) -> list[Path]:
     return sorted(file for file in files if file.suffix.lower() not in _NOT_DATA)
 
 
-def _folder(folder: Path, found: Findings) -> dict[str, Any]:
+def _folder(folder: Path, found: Findings, given: Mapping[str, Any]) -> dict[str, Any]:
     if any_case(folder / "cn.dat").exists() and any_case(folder / "lf.dat").exists():
-        return _sam(folder, found)
-    kinds = {file: kind_of(file) for file in _data_files(folder)}
+        return _sam(folder, found, given)
+    kinds = {
+        file: kind_of(file)
+        for file in _data_files(folder)
+        if file.name.lower() not in _names(given)
+    }
 
     def of(kind: str) -> list[Path]:
         return [file for file in kinds if kinds[file] == kind]
@@ -87,12 +104,12 @@ def _folder(folder: Path, found: Findings) -> dict[str, Any]:
         names = ", ".join(file.name for file in indexes)
         raise InputError(f"there are several index files ({names}). Give the path of one.", folder)
     if indexes:
-        return _index(indexes[0], found)
+        return _index(indexes[0], found, given)
     # A damaged file is still taken if its name is plain, so that its fault is told.
     damaged = [f for f in kinds if kinds[f] is None and f.suffix.lower() in (".dat", ".txt")]
     at_age = of("at_age") + [file for file in damaged if roles.role_named(file.stem)]
     surveys = of("surveys") + [file for file in damaged if roles.is_survey_name(file.stem)]
-    files = _assigned({file: _role(file, found) for file in at_age}, folder, found)
+    files = _assigned({file: _role(file, found) for file in at_age}, folder, found, given)
     for file in damaged:
         if file not in at_age + surveys and file.suffix.lower() == ".dat":
             found.warnings.append(f"{file.name} has no Lowestoft or TSA header, and is not used.")
@@ -117,12 +134,12 @@ def _folder(folder: Path, found: Findings) -> dict[str, Any]:
     return files
 
 
-def _sam(folder: Path, found: Findings) -> dict[str, Any]:
+def _sam(folder: Path, found: Findings, given: Mapping[str, Any]) -> dict[str, Any]:
     names = {role: f"{short[0]}.dat" for role, short in roles.SHORT_NAMES.items()}
     names |= {"surveys": "survey.dat"}
     paths = {r: any_case(folder / n) for r, n in names.items() if r not in ("landings", "discards")}
     files = {role: file.name for role, file in paths.items() if file.exists()}
-    return _with_surveys(files, folder, found)
+    return _with_surveys(files | dict(given), folder, found)
 
 
 def _flr(files: list[Path]) -> dict[str, Any]:
@@ -162,19 +179,21 @@ def _part(role: str) -> str:
     return role.partition("_")[0].removesuffix("s")
 
 
-def _assigned(held: dict[Path, str | None], source: Path, found: Findings) -> dict[str, Any]:
+def _assigned(
+    held: dict[Path, str | None], source: Path, found: Findings, given: Mapping[str, Any]
+) -> dict[str, Any]:
     files: dict[str, Any] = {}
     for file, role in held.items():
         if role in files:
             found.refuse(f"{files[role]} and {file.name} could both be {role}. {_ADVICE}", source)
-        elif role:
+        elif role and role not in given:
             files[role] = file.name
-    if {"catch", "discards"} <= set(files) and "landings" not in files:
+    if {"catch", "discards"} <= {*files, *given} and "landings" not in files:
         found.refuse(f"{files['catch']} may or may not include the discards. {_ADVICE}", source)
     return files
 
 
-def _index(path: Path, found: Findings) -> dict[str, Any]:
+def _index(path: Path, found: Findings, given: Mapping[str, Any]) -> dict[str, Any]:
     """Assign by type code, as FLCore does, and by name where a code is unknown or used twice."""
     listed: list[Path] = []
     for number, line in enumerate(read_text(path).split("\n")[2:MOST_FILES], start=3):
@@ -186,7 +205,11 @@ def _index(path: Path, found: Findings) -> dict[str, Any]:
         elif file not in listed:
             listed.append(file)
     surveys = [file for file in listed if kind_of(file) == "surveys"]
-    codes = {file: _coded(file) for file in listed if file not in surveys}
+    codes = {
+        file: _coded(file)
+        for file in listed
+        if file not in surveys and file.name.lower() not in _names(given)
+    }
     uses = Counter(codes.values())
     held = {
         file: code if code and uses[code] == 1 else roles.role_named(file.stem) or code
@@ -194,10 +217,10 @@ def _index(path: Path, found: Findings) -> dict[str, Any]:
     }
     for file in (file for file, role in held.items() if role is None):
         found.warnings.append(f"{file.name} has no type code that we know, and is not used.")
-    files = _assigned(held, path, found)
+    files = _assigned(held, path, found, given)
     if surveys:
         files["surveys"] = [file.name for file in surveys]
-    return _with_surveys(files, path.parent, found)
+    return _with_surveys(files | dict(given), path.parent, found)
 
 
 def _with_surveys(files: dict[str, Any], folder: Path, found: Findings) -> dict[str, Any]:
@@ -206,7 +229,7 @@ def _with_surveys(files: dict[str, Any], folder: Path, found: Findings) -> dict[
         beside = [
             file.name
             for file in _data_files(folder)
-            if file.name not in files.values() and kind_of(file) == "surveys"
+            if file.name.lower() not in _names(files) and kind_of(file) == "surveys"
         ]
         if len(beside) == 1:
             found.notes.append(f"The surveys are those in {beside[0]}, the only tuning file.")

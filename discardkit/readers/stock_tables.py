@@ -89,7 +89,9 @@ def _with_keys(table: Table) -> Table:
     for key in _ALIASES:
         if len(same := [name for name in names if names[name] == key]) > 1:
             raise InputError(f"columns {' and '.join(same)} mean the same. Keep one.", table.place)
-    return replace(table, cells=table.cells.rename(columns=names).drop(columns="corner", errors="ignore"))
+    return replace(
+        table, cells=table.cells.rename(columns=names).drop(columns="corner", errors="ignore")
+    )
 
 
 @dataclass

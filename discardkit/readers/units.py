@@ -19,7 +19,7 @@ _FACTORS = NUMBER_UNITS | WEIGHT_UNITS
 # life. One that starts below 1.5 is in kg too: fish under 1.5 g are not caught.
 _SURELY_GRAMS, _SURELY_KG, _LIGHTEST_IN_GRAMS, _LIGHTEST_KG = 700, 8, 1.5, 0.002
 _MOST_TONNES = 1e6  # A year. So few stocks yield more that it is fair to ask.
-_AGREES = 2.0  # A sum of products within this factor of the tonnage has the same unit.
+_AGREES = 10.0  # A sum of products within this factor of the tonnage has the same unit.
 
 _ASK_NUMBERS = 'In stock.toml, under [units], write numbers = "thousands", "units" or "millions".'
 _ASK_WEIGHTS = 'In stock.toml, under [units], write weights = "kg" or "g".'
@@ -122,7 +122,9 @@ def _numbers(
     ratio = _ratio(parts, tonnes, "landings")
     unit = "thousands" if "landings" in stated else _fitting_unit(ratio)
     if unit is None and not np.isnan(ratio):
-        problem = f"numbers times weights come to {ratio:.3g} times the tonnage, which fits no unit."
+        problem = (
+            f"numbers times weights come to {ratio:.3g} times the tonnage, which fits no unit."
+        )
         found.refuse(f"{problem} Check those files. {_ASK_NUMBERS}", source)
         return
     if unit is None:
