@@ -52,6 +52,12 @@ def test_between_cuts_tables_surveys_and_underreporting(stock):
     assert stock.between().surveys[0].years.tolist() == list(range(1999, 2004))
 
 
+def test_surveys_keep_their_later_years_only_if_the_stock_keeps_its_last(stock):
+    shorter = stock.with_settings(landings=stock.landings.loc[:2002])
+    assert shorter.between(None, 2002).surveys[0].years[-1] == 2003
+    assert shorter.between(None, 2001).surveys[0].years[-1] == 2001
+
+
 @given(st.integers(0, 10**6), st.integers(2, 5))
 def test_a_plus_group_keeps_numbers_and_tonnes(seed, last):
     random = np.random.default_rng(seed)

@@ -223,7 +223,7 @@ def _declared_units(table: Any, source: Path, found: Findings) -> dict[str, str]
         check_keys(table, _UNITS, "[units]")
         for key, unit in table.items():
             with found.trying(source):
-                declared[key] = checks.choice(f"units.{key}", unit, _UNITS[key])
+                declared[key] = checks.choice(f"units.{key}", str(unit).lower(), _UNITS[key])
     return declared
 
 

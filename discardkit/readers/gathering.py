@@ -12,7 +12,7 @@ from discardkit.errors import InputError, blaming
 from discardkit.readers import flr, lowestoft, roles, units
 from discardkit.readers.findings import Findings, runs
 from discardkit.readers.layouts import kind_of
-from discardkit.readers.stock_tables import EVERY, Block, read_blocks
+from discardkit.readers.stock_tables import EVERY, Block, NoHeader, read_blocks
 from discardkit.stock import NUMBERS, Survey
 
 Locate = Callable[[str], Path]
@@ -108,9 +108,9 @@ class Gathered:
     def _tables(self, path: Path, entry: dict[str, Any]) -> None:
         try:
             blocks = read_blocks(path, self.found, entry.get("sheet"))
-        except InputError as error:
+        except NoHeader:
             is_named = roles.role_named(path.stem) or roles.is_survey_name(path.stem)
-            if is_named or not entry.get("optional") or "no header" not in str(error):
+            if is_named or not entry.get("optional"):
                 raise
             self.found.warnings.append(f"{path.name} has no year or age column, and is not used.")
             return

@@ -28,7 +28,7 @@ _ALIASES = {
     "effort": ("effort",),
 }
 _KEYS = {alias: key for key, aliases in _ALIASES.items() for alias in aliases}
-_LABEL = re.compile(r"(?:age_?|a|x|y)?([0-9]{1,4})(?:_?plus|_gp)?")
+_LABEL = re.compile(r"(?:age_?|a|x|y)?([0-9]{1,4})(?:_0|_?plus|_gp)?")
 _FLR_TOTALS = {"landings": "landings_n", "discards": "discards_n", "catch": "catch_n"}
 
 
@@ -44,6 +44,10 @@ class Block:
     timing: tuple[float, float] | None = None
     effort: pd.Series | None = None
     plus_group: bool = False
+
+
+class NoHeader(InputError):
+    """The file has no table by year or age at all."""
 
 
 def is_header(cells: list[str]) -> bool:
@@ -68,12 +72,16 @@ def read_blocks(
             raise InputError(f"there is no sheet '{sheet}'. {suggestion(sheet, sheets)}", path)
         sheets = {names[0]: sheets[names[0]]}
     if all(table is None for table in sheets.values()):
-        raise InputError("there is no header with a year or an age column.", path)
+        raise NoHeader("there is no header with a year or an age column.", path)
     for name, table in sheets.items():
-        if table is None:
-            found.warnings.append(f"Sheet '{name}' of {path.name} has no years, and is not used.")
-            continue
         is_named = roles.role_named(name) or roles.is_survey_name(name)
+        if table is None:
+            problem = f"sheet '{name}' has no header with a year or an age column"
+            if is_named:
+                found.refuse(f"{problem}.", path)
+            else:
+                found.warnings.append(f"In {path.name}, {problem}, and is not used.")
+            continue
         label = name if is_named or len(sheets) > 1 else path.stem
         with found.trying():
             blocks += _Sheet(_with_keys(table), label, role, found).blocks()
@@ -86,6 +94,10 @@ def _with_keys(table: Table) -> Table:
     if "corner" in names and not {"year", "age"} & set(names.values()):
         across = [int(match[1]) for name in names if (match := _LABEL.fullmatch(name))]
         names["corner"] = "age" if across and across[0] in YEARS else "year"
+    if "year" in names.values():  # So that a message speaks of "age 2", not of "2".
+        names |= {
+            name: f"age_{name}" for name in names if name.isdigit() and f"age_{name}" not in names
+        }
     for key in _ALIASES:
         if len(same := [name for name in names if names[name] == key]) > 1:
             raise InputError(f"columns {' and '.join(same)} mean the same. Keep one.", table.place)
@@ -140,8 +152,12 @@ class _Sheet:
     def _pass_over(self, unused: list[str], is_wide: bool) -> None:
         unused = [n for n in unused if n not in ("unit", "season", "area", "iter")]  # From FLR.
         for name in unused:
-            if is_wide and re.search(r"[0-9]|plus|^gp$", name):
-                problem = f"the heading '{name}' is not one age. Write the plus group like 10+."
+            has_numbers = self.table.cells[name].str.fullmatch(r"[0-9.,]+").mean() > 0.5
+            if is_wide and has_numbers and not re.search("total|sum|mean|tonnes|sop", name):
+                problem = (
+                    f"column '{name}' is not headed by one age or year, like 3 or 10+. "
+                    "Head it so, or remove it."
+                )
                 self.faults.append(InputError(problem, self.table.place))
             else:
                 hint = suggestion(name, (*roles.QUANTITIES, *_ALIASES))

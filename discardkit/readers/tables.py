@@ -141,7 +141,8 @@ def read_sheets(
 ) -> dict[str, Table | None]:
     """The table on each sheet that is not blank, or None for a sheet where no row `is_header`.
 
-    A text file is one sheet, named as the file. An empty first heading is read as "corner".
+    A text file is one sheet, named as the file. A column of values with no heading is called
+    "corner" if it is the first, and otherwise by its place, like "unnamed_3".
     """
 
     def start(rows: Rows) -> int | None:
@@ -160,8 +161,9 @@ def read_sheets(
     for name, rows in sheets.items():
         if (at := start(rows)) is not None:
             (line, headings), *body = rows[at:]
-            is_corner = not headings[0] and any(cells[0] for _, cells in body)
-            header = (line, ["corner", *headings[1:]] if is_corner else headings)
+            filled = {i for _, cells in body for i, cell in enumerate(cells) if cell}
+            blanks = {i: f"unnamed_{i + 1}" for i in filled} | dict.fromkeys(filled & {0}, "corner")
+            header = (line, [text or blanks.get(i, "") for i, text in enumerate(headings)])
             sheet = None if separator else name
             place = Path(f"{path}, sheet '{sheet}'") if sheet else path
             cells = _cells(place, [header, *body], separator is None)

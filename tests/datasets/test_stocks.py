@@ -23,6 +23,7 @@ def test_each_stock_has_the_papers_years_and_surveys(mirror, code):
     stock, (first_year, tonnes, surveys) = load_stock(code), EXPECTED[code]
     assert (stock.years[0], stock.years[-1], len(stock.surveys)) == (first_year, 2017, surveys)
     assert (stock.landings * stock.landings_weight).loc[2017].sum() == pytest.approx(tonnes, abs=1)
+    assert max(survey.years[-1] for survey in stock.surveys) == 2017
     assert (stock.bycatch is not None) == (code in ("whg.27.47d", "had.27.46a20"))
 
 

@@ -46,7 +46,9 @@ def test_stock_toml_adds_what_the_files_cannot_say(sam):
         ("fbar_ages = 3", "fbar_ages must be a first and a last value"),
         ("plus_group = 7", "plus_group must be true or false"),
         ("[surveys]\nQ3 = {}", "0 surveys are called 'Q3'"),
-        ('[files]\ndiscards = "CN.DAT"', "there are no landings"),
+        ('[files]\ndiscards = "CN.DAT"', "landed_fraction goes with catch"),
+        ('[units]\nnumbers = "thousand"', "Did you mean 'thousands'"),
+        ("[surveys]\nQ1 = { timing = 0.5 }", "timing must be a start and an end"),
         (
             '[files]\ncatch = "CN.DAT"\nlanded_fraction = "CN.DAT"',
             "is 100 in 2001 at age 1, above 1",
@@ -71,8 +73,12 @@ def test_an_index_file_assigns_by_type_code_and_refuses_a_clash(sam):
     (sam / "index.txt").write_text("Title\n1\n****\nC:\\wg\\cn.dat\nSW.DAT\nsurvey.dat\n")
     stock = load_stock(sam / "index.txt")
     assert (stock.landings.loc[2001, 1], stock.stock_weight.loc[2002, 3]) == (100, 0.5)
-    (sam / "index.txt").write_text("Title\n1\nCN.DAT\nlf.dat\n")
-    with pytest.raises(InputError, match=r"line 4: CN\.DAT and lf\.dat both have the type code"):
+    (sam / "index.txt").write_text("Title\n1\nCN.DAT\nlf.dat\n")  # Both coded 2: names decide.
+    assert load_stock(sam / "index.txt").landings.loc[2001, 1] == 25
+    for name in ("a.dat", "b.dat"):
+        shutil.copy(sam / "CN.DAT", sam / name)
+    (sam / "index.txt").write_text("Title\n1\na.dat\nb.dat\n")
+    with pytest.raises(InputError, match=r"a\.dat and b\.dat could both be landings"):
         load_stock(sam / "index.txt")
 
 
