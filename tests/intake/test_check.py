@@ -66,7 +66,7 @@ def test_one_file_gives_its_table(stock, written, checked):
     ("fault", "need"),
     [
         ({"maturity": lambda t: t.drop(2014)}, "maturity in 2014, at age 1-7"),
-        ({"stock_weight": lambda t: t.assign().mul(t.columns > 1)}, "stock_weight above zero"),
+        ({"stock_weight": lambda t: t.mul(t.columns > 1)}, "stock_weight above zero"),
         ({"discards": lambda t: 0 * t}, "discards, at age"),
         ({"landings": lambda t: t.loc[2015:]}, "At least 5 years"),
         ({}, None),

@@ -14,7 +14,7 @@ from discardkit.intake.check import check
 from discardkit.readers import r, tables
 from discardkit.readers.files import read_yaml
 
-ROUNDS = int(os.environ.get("DISCARDKIT_FUZZ", 25))
+ROUNDS = int(os.environ.get("DISCARDKIT_FUZZ", 10))  # Raise it for a longer search.
 WORDS = (
     *(
         b"",

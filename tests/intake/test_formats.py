@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from discardkit import InputError, load_stock
+from discardkit.readers.lowestoft_writer import lowestoft_files
 from discardkit.readers.roles import role_named
 
 TABLES = "landings discards landings_weight discard_weight stock_weight natural_mortality maturity"
@@ -114,11 +115,9 @@ def scaled(stock, numbers=1, weights=1):
 @pytest.mark.parametrize(("numbers", "weights"), [(1000, 1), (1e-3, 1), (1, 1000), (1000, 1000)])
 def test_units_are_told_from_the_tonnage(stock, written, numbers, weights):
     folder = written("index", scaled(stock, numbers, weights))
+    true = lowestoft_files(stock)
     for name in ("la.dat", "da.dat", "ca.dat"):
-        true = written("codes_alone") if name == "la.dat" else folder.with_name("codes_alone")
-        title = (folder / name).read_text().splitlines()[:2]
-        (same,) = (f for f in true.iterdir() if f.read_text().splitlines()[:2] == title)
-        same.replace(folder / name)
+        (folder / name).write_text(true[name])
     assert_same(read := load_stock(folder), stock)
     assert any(note.startswith("Converted from") for note in read.notes)
 
