@@ -5,6 +5,7 @@ Each command imports what it needs when called, so that `--help` answers at once
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -25,6 +26,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (InputError, DataError, RunError) as error:
         print(f"discardkit: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except BrokenPipeError:  # As under `discardkit check PATH | head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except KeyboardInterrupt:
         print("discardkit: stopped. Earlier results are untouched.", file=sys.stderr)
         return 1

@@ -15,6 +15,7 @@ from discardkit.stock import Stock, Survey
 SOP_TOLERANCE = 0.05
 
 _USUAL_TONNES = (10, 3e6)
+_MOST_DISCARDED = 50
 _ALD_YEARS, _ALD_AGES, _ALD_SERIES = 5, 3, 3  # The least that the model takes.
 _BIOLOGY = ("stock_weight", "natural_mortality", "maturity")
 _SETTINGS = {
@@ -133,6 +134,10 @@ def _doubts(stock: Stock, sums: pd.DataFrame, found: Findings) -> None:
     if "landings" in sums and not _USUAL_TONNES[0] < sums["landings"].median() < _USUAL_TONNES[1]:
         typical = f"{sums['landings'].median():,.1f} t are landed in a typical year"
         warn(f"{typical}. If that is wrong, set numbers and weights under [units] in stock.toml.")
+    if {"landings", "discards"} <= set(sums) and (
+        sums["discards"] / sums["landings"]
+    ).median() > _MOST_DISCARDED:
+        warn(f"Discards weigh over {_MOST_DISCARDED} times the landings. Check their unit.")
     oldest = (stock.landings > 0).iloc[:, ::-1].idxmax(axis="columns")
     if len(short := oldest[oldest < stock.ages[-1] - 1]) >= max(3, len(oldest) / 4):
         age = short.mode().iloc[0]

@@ -54,15 +54,13 @@ class Summary:
 
 
 def _bullets(title: str, items: list[str], wrap: bool = True) -> str:
+    wrapper = textwrap.TextWrapper(_WIDTH, "  - ", "    ")
+    wrapper.break_long_words = wrapper.break_on_hyphens = False
+
     def bullet(item: str) -> str:
         if not wrap or "\n" in item:
             return "  - " + item.replace("\n", "\n    ")
-        indents = {"initial_indent": "  - ", "subsequent_indent": "    "}
-        return "\n".join(
-            textwrap.TextWrapper(
-                _WIDTH, break_long_words=False, break_on_hyphens=False, **indents
-            ).wrap(item)
-        )
+        return wrapper.fill(item)
 
     return "\n".join([title, *map(bullet, items)]) if items else ""
 

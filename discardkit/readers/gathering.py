@@ -187,8 +187,8 @@ class Gathered:
         elif "landings" not in parts:
             if catch is None:
                 raise InputError(
-                    "there are no landings at age. Name their file under [files] in stock.toml, like "
-                    'landings = "ln.dat".'
+                    "there are no landings at age. Name their file under [files] in stock.toml, "
+                    'like landings = "ln.dat".'
                 )
             if "discards" in parts:
                 parts["landings"] = _less(catch, parts["discards"].fillna(0), "discards")

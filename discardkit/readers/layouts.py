@@ -160,7 +160,7 @@ def _coded(file: Path) -> str | None:
 def _role(file: Path, found: Findings) -> str | None:
     """What a file holds: by its name, or else its type code, or else its title."""
     named, coded = roles.role_named(file.stem), _coded(file)
-    if named and coded and _part(named) == _part(coded) and named in roles.COUNTS:
+    if named and coded and _part(named) == _part(coded) and roles.is_vague(file.stem):
         return coded  # As with "landings.txt", which could be numbers, weights or tonnes.
     if named and named != coded and coded not in _CARELESS_CODES:
         found.refuse(f"its name says {named}, but its type code says {coded}. {_ADVICE}", file)

@@ -94,6 +94,13 @@ def role_named(name: str) -> str | None:
     return None if _has(words, f"{_UNITS['kg']}|{_UNITS['g']}") else parts[0][0]
 
 
+def is_vague(name: str) -> bool:
+    """Whether a name says landings, discards or catch, but not numbers, weights or tonnes."""
+    words = _words(name)
+    is_bare = any(_has(words, part) for part in _PARTS) and not _has(words, "numbers?|nos?|num|n")
+    return is_bare and role_named(name) in COUNTS
+
+
 def unit_named(name: str, role: str) -> str | None:
     """The unit in a heading such as "Stock weight (g)"."""
     fitting = ("kg", "g") if role in MASSES else ("thousands", "millions", "units")

@@ -51,7 +51,9 @@ def lowestoft(stock, folder, keep):
 
 def write_sam(stock, folder):
     filled = stock.with_settings(discards=stock.discards.fillna(0))
-    lowestoft(filled, folder, lambda name: name[:2] in "cn lf lw dw sw nm mo su".split())
+    lowestoft(
+        filled, folder, lambda name: name[:2] in ["cn", "lf", "lw", "dw", "sw", "nm", "mo", "su"]
+    )
 
 
 def write_index(stock, folder):
@@ -88,7 +90,7 @@ def write_continental(stock, folder):
 
 
 def write_flr_frame(stock, folder):
-    slots = "landings.n discards.n landings.wt discards.wt stock.wt m mat".split()
+    slots = ["landings.n", "discards.n", "landings.wt", "discards.wt", "stock.wt", "m", "mat"]
     rows = long(stock).rename(columns=dict(zip(NAMES, slots, strict=True)))
     rows = rows.melt(["year", "age"], var_name="slot", value_name="data")
     rows.loc[len(rows)] = [2012, None, "landings", 1900]

@@ -9,7 +9,8 @@ from discardkit.intake import NOTEBOOKS
 
 
 def edit(path, old, new):
-    assert old in (text := path.read_text())
+    text = path.read_text()
+    assert old in text
     path.write_text(text.replace(old, new, 1))
 
 
