@@ -1,0 +1,33 @@
+"""Carry numbers at age forward, a year at a time, for every draw at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from discardkit.cohorts.fishery import Fishery
+from discardkit.cohorts.vpa import Array
+
+
+def a_year_on(numbers: Array, z: Array, recruits: Array | float, plus_group: bool) -> Array:
+    """Next 1 January's numbers, with age on the last axis."""
+    survivors = numbers * np.exp(-z)
+    older = np.roll(survivors, 1, axis=-1)
+    older[..., 0] = recruits
+    if plus_group:
+        older[..., -1] += survivors[..., -1]
+    return older
+
+
+def forecast(
+    numbers: Array, z: Array, recruits: Array, plan: Sequence[tuple[Fishery, Array]]
+) -> list[dict[str, Array]]:
+    """Each year's Fbar, landings, dead discards and SSB, under its fishery and fishing level.
+
+    `numbers` and `z` are those of the year before the first. `recruits` is by year and draw.
+    """
+    years = []
+    for entering, (fishery, level) in zip(recruits, plan, strict=True):
+        numbers = a_year_on(numbers, z, entering, fishery.plus_group)
+        z = fishery.f(level) + fishery.natural_mortality
+        years.append({"Fbar": fishery.fbar(level), **fishery.outcome(numbers, level)})
+    return years

@@ -1,0 +1,206 @@
+"""Reference points and a short-term forecast over the posterior, under two kinds of discarding."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from discardkit import checks
+from discardkit.cohorts.fishery import Fishery
+from discardkit.cohorts.forecast import forecast
+from discardkit.cohorts.recruitment import FEWEST_PAIRS, BevertonHolt
+from discardkit.cohorts.reference_points import HIGHEST_F, equilibrium, reference_points
+from discardkit.cohorts.vpa import Array
+from discardkit.stock import Stock
+from stan_free_models.ald import scenarios
+from stan_free_models.ald.predictive import thinned
+from stan_free_models.ald.results import Fit
+from stan_free_models.ald.scenarios import RECENT, REMOVED
+
+__all__ = ["Outlook", "look_ahead"]
+
+DRAWS = 1000
+RECRUITMENT_YEARS = 10  # Future recruits are drawn from this many last years.
+STATUS_QUO = "Recent effort"
+_TARGETS = ("FMSY", "F0.1", "Fmax")
+_CURVE_POINTS = 31
+
+Row = dict[str, object]
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Tidy tables, each with `mode`, `median` and a 95% interval. The manual lists the columns."""
+
+    reference_points: pd.DataFrame
+    forecast: pd.DataFrame
+    advice_change: pd.DataFrame
+    yield_curves: pd.DataFrame
+    stock_recruit: pd.DataFrame
+    notes: tuple[str, ...]
+
+
+def look_ahead(fit: Fit, *, seed: int = 1) -> Outlook:
+    """Each mode is taken alone, because a median over two accounts of the stock describes neither.
+
+    The scenario "recent" discards as in the last three years, and "removed" has no bulk
+    discarding and no high grading.
+    """
+    random = np.random.default_rng([checks.whole("seed", seed, 0), 3])
+    by_mode = {
+        name: _tables(fit.stock, thinned(mode.draws, DRAWS), fit.discard_survival, random)
+        for name, mode in fit.mode_fits().items()
+    }
+    tables = {
+        name: pd.DataFrame(
+            [{"mode": mode, **row} for mode, own in by_mode.items() for row in own[name]]
+        )
+        for name in next(iter(by_mode.values()))
+    }
+    notes = scenarios.assumptions(fit.stock, thinned(fit.draws, DRAWS))
+    return Outlook(**tables, notes=(*notes, *_cautions(tables)))
+
+
+def _tables(
+    stock: Stock, draws: xr.Dataset, survival: float, random: np.random.Generator
+) -> dict[str, list[Row]]:
+    draws = draws.sel(year=stock.years)
+    fisheries = scenarios.fisheries(stock, draws, survival)
+    lag = int(stock.ages[0])
+    ssb, recruits = draws["SSB"].values[:, : -lag or None], draws["recruits"].values[:, lag:]
+    usable = (ssb > 0).all(axis=0)
+    ssb, recruits, born = ssb[:, usable], recruits[:, usable], stock.years[: len(usable)][usable]
+    curve = BevertonHolt.sample(ssb, recruits, random) if len(born) >= FEWEST_PAIRS else None
+
+    points = {
+        name: {"Frecent": fishery.fbar(np.ones(fishery.draws)), **reference_points(fishery, curve)}
+        for name, fishery in fisheries.items()
+    }
+    futures = _futures(stock, draws, fisheries, points, random)
+    advised = {
+        name: points[name]
+        | {f"landings at {option}": years[1]["landings"] for option, years in options.items()}
+        | {f"SSB after {option}": years[2]["SSB"] for option, years in options.items()}
+        for name, options in futures.items()
+    }
+    return {
+        "reference_points": [
+            {"scenario": name, "quantity": quantity, **_interval(values)}
+            | {"found": np.isfinite(values).mean()}
+            for name, own in points.items()
+            for quantity, values in own.items()
+        ],
+        "forecast": [
+            {"scenario": name, "option": option, "year": year, "quantity": quantity}
+            | _interval(values)
+            for name, options in futures.items()
+            for option, years in options.items()
+            for year, outcome in enumerate(years, start=stock.years[-1] + 1)
+            for quantity, values in outcome.items()
+        ],
+        "advice_change": [
+            {"quantity": quantity, **_change(before, advised[REMOVED][quantity])}
+            for quantity, before in advised[RECENT].items()
+            if quantity in advised[REMOVED] and quantity != "landings at No fishing"
+        ],
+        "yield_curves": _yield_curves(fisheries, curve, points),
+        "stock_recruit": [] if curve is None else _stock_recruit(curve, born, ssb, recruits),
+    }
+
+
+def _futures(
+    stock: Stock,
+    draws: xr.Dataset,
+    fisheries: Mapping[str, Fishery],
+    points: Mapping[str, Mapping[str, Array]],
+    random: np.random.Generator,
+) -> dict[str, dict[str, list[dict[str, Array]]]]:
+    """By scenario and option: an interim year as the last, then two years under the option.
+
+    Managers set one F, so a target is the reference point's median. Every forecast has the same
+    recruits, so that their differences are not noise.
+    """
+    last, count = draws.isel(year=-1), draws.sizes["sample"]
+    z = last["F"].sum("fleet").values + stock.need("natural_mortality").iloc[-1].to_numpy()
+    pool = draws["recruits"].values[:, -RECRUITMENT_YEARS:]
+    recruits = pool[np.arange(count), random.integers(pool.shape[1], size=(3, count))]
+    interim = fisheries[RECENT], np.ones(count)
+    futures = {}
+    for name, fishery in fisheries.items():
+        targets = {p: _interval(points[name][p])["median"] for p in _TARGETS if p in points[name]}
+        levels = {point: fishery.level_at(f) for point, f in targets.items() if np.isfinite(f)}
+        levels |= {STATUS_QUO: np.ones(count), "No fishing": np.zeros(count)}
+        futures[name] = {
+            option: forecast(last["N"].values, z, recruits, [interim, *[(fishery, level)] * 2])
+            for option, level in levels.items()
+        }
+    return futures
+
+
+def _yield_curves(
+    fisheries: Mapping[str, Fishery],
+    curve: BevertonHolt | None,
+    points: Mapping[str, Mapping[str, Array]],
+) -> list[Row]:
+    marks = [_interval(own[p])["median"] for own in points.values() for p in ("Frecent", "Fmax")]
+    fbars, rows = np.linspace(0, 1.5 * np.nanmax(marks), _CURVE_POINTS), []
+    for name, fishery in fisheries.items():
+        levels = fishery.level_at(fbars[:, None])
+        curves = {"landings per recruit": fishery.per_recruit(levels)["landings"]}
+        if curve is not None:
+            curves["landings"] = equilibrium(fishery, curve, levels)["landings"]
+        rows += [
+            {"scenario": name, "quantity": quantity, "Fbar": fbar, **_interval(values)}
+            for quantity, table in curves.items()
+            for fbar, values in zip(fbars, table, strict=True)
+        ]
+    return rows
+
+
+def _stock_recruit(curve: BevertonHolt, born: pd.Index, ssb: Array, recruits: Array) -> list[Row]:
+    """Each year class's SSB and recruits, and the curve at that SSB."""
+    pairs = zip(born, np.median(ssb, axis=0), np.median(recruits, axis=0), strict=True)
+    return [
+        {"year_class": year, "SSB": parents, "recruits": young} | _interval(curve.recruits(parents))
+        for year, parents, young in pairs
+    ]
+
+
+def _interval(values: Array) -> dict[str, float]:
+    """Draws with no reference point rank above all others. A quantile among them is NaN."""
+    ends = np.quantile(values, [0.5, 0.025, 0.975], method="inverted_cdf")
+    ends = np.where(np.isfinite(ends), ends, np.nan)
+    return dict(zip(("median", "lower", "upper"), ends.tolist(), strict=True))
+
+
+def _change(before: Array, after: Array) -> dict[str, float]:
+    """Both medians, and the relative change draw by draw, where it is defined."""
+    medians = {RECENT: _interval(before)["median"], REMOVED: _interval(after)["median"]}
+    both = np.isfinite(before) & np.isfinite(after) & (before > 0)
+    defined = both.mean() > 0.5
+    return medians | _interval(after[both] / before[both] - 1 if defined else np.array([np.inf]))
+
+
+def _cautions(tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    points, pairs, notes = tables["reference_points"], tables["stock_recruit"], []
+    for quantity, found in points.groupby("quantity", sort=False)["found"].min().items():
+        if found < 0.975:
+            notes.append(
+                f"In up to {1 - found:.0%} of draws the yield curve has no {quantity} below a mean "
+                f"F of {HIGHEST_F:g}. A dash stands for a figure that falls among those draws."
+            )
+    if pairs.empty:
+        return [
+            *notes,
+            f"There is no FMSY: a stock-recruit curve needs {FEWEST_PAIRS} year classes with a "
+            "known SSB.",
+        ]
+    bmsy = points[points["quantity"] == "BMSY"].groupby("mode")["median"].max()
+    if (beyond := (bmsy / pairs.groupby("mode")["SSB"].max()).max()) > 1:
+        notes.append(
+            f"BMSY is up to {beyond:.1f} times the greatest SSB on the stock-recruit plot. So MSY "
+            "and BMSY are extrapolations, with growth and natural mortality as they are now."
+        )
+    return notes

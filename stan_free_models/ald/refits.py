@@ -1,0 +1,198 @@
+"""Checks that fit the model again: to fewer years, to fewer surveys, and to simulated data."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from discardkit import checks
+from discardkit.cohorts.forecast import a_year_on
+from discardkit.convergence import EFFORTS
+from discardkit.errors import InputError
+from discardkit.progress import report
+from discardkit.stock import Stock
+from stan_free_models.ald import predictive, recovery
+from stan_free_models.ald.inputs import FEWEST_YEARS
+from stan_free_models.ald.results import QUANTITIES, Fit
+
+__all__ = ["Refits", "run"]
+
+PEELS = {"quick": 3, "full": 5}
+SELF_TESTS = {"quick": 2, "full": 10}
+COMPARED = ("Fbar", "SSB", "recruits", "L50")  # Bulk is often too near zero for a ratio.
+
+_SUMMARY = ["quantity", "year", "median", "lower", "upper"]
+_LOG = ["check", "refit", "converged", "rhat", "ess_bulk", "divergent", "modes", "problem"]
+_HINDCAST = ["refit", "survey", "year", "age", "observed", "predicted", "naive"]
+
+
+@dataclass(frozen=True, eq=False)
+class Refits:
+    """Tidy tables; the manual lists their columns. `refits` has a row for each that was tried.
+
+    A check for which no refit could be made has empty tables.
+    """
+
+    refits: pd.DataFrame
+    retrospective: pd.DataFrame
+    mohns_rho: pd.DataFrame
+    hindcast: pd.DataFrame
+    mase: pd.DataFrame
+    leave_one_out: pd.DataFrame
+    self_test: pd.DataFrame
+    self_test_scores: pd.DataFrame
+
+
+def run(
+    fit: Fit, *, effort: str = "quick", seed: int = 1, refit: Callable[..., Fit] | None = None
+) -> Refits:
+    """Make every refit, each as costly as the first fit. `refit` stands in for `fit.refit`."""
+    effort, seed = checks.choice("effort", effort, EFFORTS), checks.whole("seed", seed, 0)
+    again = _Refitter(refit or fit.refit, effort, seed)
+    peels, hindcast = _retrospective(fit, again, PEELS[effort])
+    left_out = _leave_one_out(fit, again)
+    tests = _self_test(fit, again, SELF_TESTS[effort], np.random.default_rng([seed, 4]))
+    scores = pd.DataFrame(columns=["quantity", "bias", "bias_se", "coverage", "coverage_se"])
+    if not tests.empty:
+        scores = recovery.scores(tests.rename(columns={"refit": "realisation"}))
+    return Refits(
+        pd.DataFrame(again.log, columns=_LOG),
+        peels,
+        mohns_rho(peels, fit.summary(*COMPARED)),
+        hindcast,
+        mase(hindcast),
+        left_out,
+        tests,
+        scores,
+    )
+
+
+def mohns_rho(peels: pd.DataFrame, whole: pd.DataFrame) -> pd.DataFrame:
+    """The mean relative error of each peel's last year, against the fit to all years.
+
+    `inside` counts the peels whose last median is within that fit's 95% interval.
+    """
+    ends = peels[peels["year"] == peels.groupby("refit")["year"].transform("max")]
+    both = ends.merge(whole, on=["quantity", "year"], suffixes=("_peel", ""))
+    both["error"] = both["median_peel"] / both["median"] - 1
+    both["inside"] = both["median_peel"].between(both["lower"], both["upper"])
+    groups = both.groupby("quantity", sort=False)
+    table = groups.agg(rho=("error", "mean"), peels=("error", "size"), inside=("inside", "sum"))
+    return table.reset_index()
+
+
+def mase(hindcast: pd.DataFrame) -> pd.DataFrame:
+    """By survey: the mean absolute error in the log index, over that of 'the same as last time'."""
+    errors = hindcast.assign(
+        **{
+            name: np.abs(np.log((hindcast[column] / hindcast["observed"]).astype(float)))
+            for name, column in (("error", "predicted"), ("naive_error", "naive"))
+        }
+    )
+    groups = errors.groupby("survey", sort=False)
+    table = groups[["error", "naive_error"]].mean()
+    scaled = table["error"] / table["naive_error"].where(table["naive_error"] > 0)
+    return table.assign(mase=scaled, predictions=groups.size()).reset_index()
+
+
+def next_surveys(peel: Fit, later: pd.DataFrame) -> pd.DataFrame:
+    """The surveys of the year after a peel's last: as it predicts them, and as `later` saw them.
+
+    Mortality stays as in its last year. The youngest age is left out, since the model takes each
+    year's recruits as unrelated to the last.
+    """
+    stock, draws = peel.stock, predictive.thinned(peel.draws, predictive.DRAWS)
+    year, ages = stock.years[-1], stock.ages.to_numpy()
+    last = draws.sel(year=year)
+    z = last["F"].sum("fleet").values + stock.need("natural_mortality").loc[year].to_numpy()
+    numbers = a_year_on(last["N"].values, z, 0.0, stock.plus_group)
+    seen = peel.observations.query("kind == 'survey' and year <= @year")
+    latest = seen.sort_values("year").groupby(["source", "age"]).tail(1)
+    unseen = later.loc[later["year"] == year + 1, ["source", "age", "observed"]]
+    pairs = unseen.merge(latest, on=["source", "age"], suffixes=("", "_before"))
+    rows = []
+    for row in pairs[pairs["age"] > ages[0]].itertuples():
+        counted = ages >= row.age if row.pooled else ages == row.age
+        alive = (numbers * np.exp(-row.timing * z))[:, counted].sum(axis=1)
+        index = np.median(np.exp(draws["log_q"].values[:, row.survey_index]) * alive)
+        rows.append((row.source, year + 1, row.age, row.observed, index, row.observed_before))
+    return pd.DataFrame(rows, columns=_HINDCAST[1:])
+
+
+class _Refitter:
+    """Fits a stock, and logs how that went or why it could not be done."""
+
+    def __init__(self, refit: Callable[..., Fit], effort: str, seed: int) -> None:
+        self.refit, self.effort, self.seed = refit, effort, seed
+        self.log: list[dict[str, object]] = []
+
+    def __call__(self, check: str, name: str, stock: Stock) -> Fit | None:
+        report(f"{stock.name}: {check}, {name}")
+        try:
+            fit = self.refit(stock, effort=self.effort, seed=self.seed)
+        except InputError as error:
+            self.skip(check, name, str(error))
+            return None
+        except RuntimeError as error:  # One failure should not cost the user the whole report.
+            self.skip(check, name, f"The fit failed: {error}")
+            return None
+        verdict = fit.convergence
+        self.log.append(
+            {
+                "check": check,
+                "refit": name,
+                "converged": verdict.converged,
+                "rhat": verdict.table["rhat"].max(),
+                "ess_bulk": verdict.table["ess_bulk"].min(),
+                "divergent": verdict.divergent_share,
+                "modes": len(fit.mode_fits()),
+            }
+        )
+        return fit
+
+    def skip(self, check: str, name: str, reason: str) -> None:
+        self.log.append({"check": check, "refit": name, "problem": reason})
+
+
+def _retrospective(fit: Fit, again: _Refitter, count: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    stock, summaries, predictions = fit.stock, [], []
+    for peeled in range(1, count + 1):
+        last, left = int(stock.years[-1]) - peeled, len(stock.years) - peeled
+        name = f"To {last}"
+        if left < FEWEST_YEARS:
+            again.skip("retrospective", name, f"Fewer than {FEWEST_YEARS} years would be left.")
+        elif peel := again("retrospective", name, stock.between(None, last)):
+            summaries.append(peel.summary().assign(refit=name))
+            predictions.append(next_surveys(peel, fit.observations).assign(refit=name))
+    return _stacked(summaries, ["refit", *_SUMMARY]), _stacked(predictions, _HINDCAST)
+
+
+def _leave_one_out(fit: Fit, again: _Refitter) -> pd.DataFrame:
+    stock, summaries = fit.stock, []
+    used = fit.observations.query("kind == 'survey'")["source"].unique()
+    for survey in used:
+        name, others = f"Without {survey}", tuple(s for s in stock.surveys if s.name != survey)
+        if len(used) == 1:
+            again.skip("leave one out", name, "It is the only survey, and the model needs one.")
+        elif rest := again("leave one out", name, replace(stock, surveys=others)):
+            summaries.append(rest.summary().assign(refit=name))
+    return _stacked(summaries, ["refit", *_SUMMARY])
+
+
+def _self_test(fit: Fit, again: _Refitter, count: int, random: np.random.Generator) -> pd.DataFrame:
+    """Each test has a posterior draw of its own as the truth, which is in the column `value`."""
+    total, estimates = fit.draws.sizes["chain"] * fit.draws.sizes["draw"], []
+    for number, index in enumerate(random.integers(total, size=count), start=1):
+        name = f"Simulation {number}"
+        if test := again("self-test", name, predictive.replicate(fit, index, random)):
+            draw = predictive.picked(fit.draws, np.array([index])).isel(sample=0)
+            truth = pd.concat({q: draw[q].to_series() for q in QUANTITIES}, names=["quantity"])
+            summary = test.summary().join(truth.rename("value"), on=["quantity", "year"])
+            estimates.append(summary.assign(refit=name))
+    return _stacked(estimates, ["refit", *_SUMMARY, "value"])
+
+
+def _stacked(tables: Iterable[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
+    filled = [table[columns] for table in tables if not table.empty]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame(columns=columns)
