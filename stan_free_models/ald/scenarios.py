@@ -96,8 +96,9 @@ def assumptions(stock: Stock, draws: xr.Dataset) -> list[str]:
         "has no minimum_size"
     )
     notes = [
-        f"In {stock.years[-RECENT_YEARS]}-{stock.years[-1]}, L50 was {recent:.0f} cm and {bulk:.1%} "
-        f"of the catch was discarded in bulk. With high grading removed, L50 is at most {basis}."
+        f"In {stock.years[-RECENT_YEARS]}-{stock.years[-1]}, L50 was {recent:.0f} cm and "
+        f"{bulk:.1%} of the catch was discarded in bulk. With high grading removed, L50 is at most "
+        f"{basis}."
     ]
     for name, fish in (("landings_weight", "Landings"), ("discard_weight", "Discards")):
         if (ages := stock.ages[weight_at_age(stock, name).isna()]).size:
