@@ -98,8 +98,8 @@ def _headline(page: Page, lead: str, change: pd.DataFrame, forecast: pd.DataFram
     usable = rows.index[rows["median"].notna()]
     option = next((o for o in ("FMSY", "F0.1") if f"landings at {o}" in usable), None)
     moves = (
-        "{option} goes from {f[recent]:.2f} to {f[removed]:.2f}. The landings for {year} at "
-        "{option}"
+        "{option} is {f[removed]:.2f}, against {f[recent]:.2f} with them. The landings for {year} "
+        "at {option}"
         if option
         else "the landings for {year} at recent effort"
     )
@@ -144,8 +144,7 @@ def _reference_points(page: Page, own: dict[str, pd.DataFrame]) -> None:
     table = table.loc[points["quantity"].unique()].rename(index=_NAMES, columns=_SCENARIOS)
     page.table(
         table.reset_index(names="Quantity"),
-        "Reference points, as medians with 95% intervals. The change is taken draw by draw, so it "
-        "is better known than either level.",
+        "Reference points, as medians with 95% intervals. The change is taken draw by draw.",
     )
 
 
@@ -163,12 +162,13 @@ def _forecast(page: Page, forecast: pd.DataFrame) -> None:
             at = {(row.year, row.quantity): row for row in own.itertuples()}
             cells = {name: _in_interval(at[key]) for key, name in columns.items()}
             cells["Mean F"] = f"{at[year, 'Fbar'].median:.2f}"
-            rows.append({"Option": option, "Discarding": _SCENARIOS[scenario], **cells})
+            rows.append({"Option": option, "Scenario": scenario.capitalize(), **cells})
     table = pd.DataFrame(rows)
     page.table(
         table[~((table["Option"] == "No fishing") & table["Option"].duplicated())],
         "Catch options for {year}, as medians with 95% intervals. In {interim} the fishery goes on "
-        "as in {last}, and recruits are drawn from the last ten years.",
+        "as in {last}, and recruits are drawn from the last ten years. *Recent* discards as in the "
+        "last three years, and *Removed* has no bulk discarding or high grading.",
         year=year,
         interim=year - 1,
         last=year - 2,
@@ -188,14 +188,15 @@ def _yield_charts(curves: pd.DataFrame) -> list[Chart]:
 def _in_interval(row: Any, form: str | None = None) -> str:
     if pd.isna(row.median):
         return "–"
-    if row.upper == 0 and form is None:
+    if max(abs(row.lower), abs(row.upper)) < 1e-9 and pd.notna(row.upper):
         return "0"
+    to = " to " if form or pd.isna(row.upper) else "–"  # A dash would clash with a sign or a gap.
     form = form or (",.0f" if row.median >= 10 else ".2f")
     median, lower, upper = (
         "–" if pd.isna(value) else format(value, form)
         for value in (row.median, row.lower, row.upper)
     )
-    return f"{median} ({lower} to {upper})"
+    return f"{median} ({lower}{to}{upper})"
 
 
 def _of_mode(table: pd.DataFrame, mode: str) -> pd.DataFrame:
