@@ -21,13 +21,16 @@ def a_year_on(numbers: Array, z: Array, recruits: Array | float, plus_group: boo
 def forecast(
     numbers: Array, z: Array, recruits: Array, plan: Sequence[tuple[Fishery, Array]]
 ) -> list[dict[str, Array]]:
-    """Each year's Fbar, landings, dead discards and SSB, under its fishery and fishing level.
+    """Each year's Fbar, SSB, landings, dead discards and their sum, the catch, under a plan.
 
-    `numbers` and `z` are those of the year before the first. `recruits` is by year and draw.
+    `numbers` and `z` are those of the year before the first. `recruits` is by year and draw, and
+    `plan` has each year's fishery and fishing level.
     """
     years = []
     for entering, (fishery, level) in zip(recruits, plan, strict=True):
         numbers = a_year_on(numbers, z, entering, fishery.plus_group)
         z = fishery.f(level) + fishery.natural_mortality
-        years.append({"Fbar": fishery.fbar(level), **fishery.outcome(numbers, level)})
+        outcome = fishery.outcome(numbers, level)
+        catch = outcome["landings"] + outcome["discards"]
+        years.append({"Fbar": fishery.fbar(level), "catch": catch, **outcome})
     return years

@@ -23,7 +23,7 @@ __all__ = ["Outlook", "look_ahead"]
 
 DRAWS = 1000
 RECRUITMENT_YEARS = 10  # Future recruits are drawn from this many last years.
-STATUS_QUO = "Recent effort"
+STATUS_QUO, NO_FISHING = "Recent effort", "No fishing"
 _TARGETS = ("FMSY", "F0.1", "Fmax")
 _CURVE_POINTS = 31
 
@@ -81,7 +81,12 @@ def _tables(
     futures = _futures(stock, draws, fisheries, points, random)
     advised = {
         name: points[name]
-        | {f"landings at {option}": years[1]["landings"] for option, years in options.items()}
+        | {
+            f"{part} at {option}": years[1][part]
+            for option, years in options.items()
+            for part in ("landings", "catch")
+            if option != NO_FISHING
+        }
         | {f"SSB after {option}": years[2]["SSB"] for option, years in options.items()}
         for name, options in futures.items()
     }
@@ -103,7 +108,7 @@ def _tables(
         "advice_change": [
             {"quantity": quantity, **_change(before, advised[REMOVED][quantity])}
             for quantity, before in advised[RECENT].items()
-            if quantity in advised[REMOVED] and quantity != "landings at No fishing"
+            if quantity in advised[REMOVED]
         ],
         "yield_curves": _yield_curves(fisheries, curve, points),
         "stock_recruit": [] if curve is None else _stock_recruit(curve, born, ssb, recruits),
@@ -131,7 +136,7 @@ def _futures(
     for name, fishery in fisheries.items():
         targets = {p: _interval(points[name][p])["median"] for p in _TARGETS if p in points[name]}
         levels = {point: fishery.level_at(f) for point, f in targets.items() if np.isfinite(f)}
-        levels |= {STATUS_QUO: np.ones(count), "No fishing": np.zeros(count)}
+        levels |= {STATUS_QUO: np.ones(count), NO_FISHING: np.zeros(count)}
         futures[name] = {
             option: forecast(last["N"].values, z, recruits, [interim, *[(fishery, level)] * 2])
             for option, level in levels.items()

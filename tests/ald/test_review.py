@@ -275,13 +275,12 @@ def test_the_forecast_is_baranovs_equation_on_the_survivors(survival):
 
 def test_keeping_more_fish_changes_neither_the_weight_caught_nor_the_stock():
     found = outlook.look_ahead(known_fit(draws=1))
-    found = replace(found, forecast=found.forecast.assign(median=found.forecast["upper"]))
     before, after = (
-        [advised(found, scenario, quantity) for quantity in ("landings", "discards", "SSB")]
+        [advised(found, scenario, quantity) for quantity in ("landings", "catch", "SSB")]
         for scenario in ("recent", "removed")
     )
     assert after[0] > 1.25 * before[0]
-    assert (after[0] + after[1], after[2]) == pytest.approx((before[0] + before[1], before[2]))
+    assert after[1:] == pytest.approx(before[1:])
 
 
 def test_targets_count_the_bycatch_which_goes_on_when_the_main_fleet_stops():
@@ -297,9 +296,10 @@ def test_targets_count_the_bycatch_which_goes_on_when_the_main_fleet_stops():
 
 def test_without_a_minimum_size_l50_goes_back_to_its_early_level():
     fit = known_fit(replace(STOCK, minimum_size=None, landings_weight=None, discard_weight=None))
-    change = outlook.look_ahead(fit).advice_change.set_index("quantity")["median"]
+    found = outlook.look_ahead(fit)
+    change = found.advice_change.set_index("quantity")["median"]
     assert change["landings at Recent effort"] == pytest.approx(1 / (1 - BULK) - 1)
-    notes = " ".join(outlook.look_ahead(fit).notes)
+    notes = " ".join(found.notes)
     assert "first 5 years, 45 cm" in notes
     assert "Landings have no recent weight at any age" in notes
 

@@ -18,7 +18,7 @@ _YIELDS = {
     "landings": "Equilibrium landings (tonnes)",
 }
 _NAMES = {"Frecent": "Recent F", "MSY": "MSY (t)", "BMSY": "BMSY (t)"}
-_COD = ("cod.", "simulated-")  # How the codes start of the stocks that are shown in detail.
+_DETAILED = ("cod.", "simulated-")  # The starts of these stocks' codes.
 
 
 def show(page: Page, outlook: Any) -> None:
@@ -45,7 +45,7 @@ def compare(page: Page, folder: str) -> None:
         return
     changes = pd.concat(run["advice_change"].assign(stock=name) for name, _, run in runs)
     page.save("advice_change", changes)
-    detailed = [(name, run) for name, is_cod, run in runs if is_cod]
+    detailed = [(name, run) for name, in_detail, run in runs if in_detail]
     panels = []
     for name, run in detailed or [(name, run) for name, _, run in runs]:
         for mode in run["advice_change"]["mode"].unique():
@@ -61,14 +61,14 @@ def compare(page: Page, folder: str) -> None:
         alt_text="Yield curves under both kinds of discarding.",
     )
     shown = {q: q for q in ("F0.1", "Fmax", "FMSY", "MSY")}
-    shown["landings at FMSY"] = "Advised landings"
+    shown |= {"landings at FMSY": "Landings", "catch at FMSY": "Catch"}
     changes["Stock"] = list(map(_label, changes["stock"], changes["mode"]))
     table = changes.pivot(index="Stock", columns="quantity", values="median")
     table = table.reindex(index=changes["Stock"].unique(), columns=list(shown))
     page.table(
         table.rename(columns=shown).reset_index(),
         "The median change in every stock when bulk discarding and high grading are removed. "
-        "Advised landings are those at FMSY in the advice year. A dash means that the yield curve "
+        "Landings and catch are at FMSY in the advice year. A dash means that the yield curve "
         "has no such point. Each stock's page has the intervals.",
         formats=dict.fromkeys(shown.values(), "{:+z.0%}"),
     )
@@ -88,8 +88,8 @@ def _saved_runs(folder: str) -> list[tuple[str, bool, dict[str, pd.DataFrame]]]:
         name = f"{about['name']} ({about['changed']} changed)" if is_variant else str(about["name"])
         if name in [taken for taken, _, _ in runs]:
             name = f"{name}, run {run.name}"
-        runs.append((name, str(about["code"]).startswith(_COD) and not is_variant, tables))
-    return runs
+        runs.append((name, str(about["code"]).startswith(_DETAILED) and not is_variant, tables))
+    return sorted(runs, key=lambda run: run[0])
 
 
 def _headline(page: Page, lead: str, change: pd.DataFrame, forecast: pd.DataFrame) -> None:
@@ -106,11 +106,13 @@ def _headline(page: Page, lead: str, change: pd.DataFrame, forecast: pd.DataFram
     page.say(
         "**{lead}** " * bool(lead) + f"Without bulk discarding and high grading, {moves} go from "
         "{t[recent]:,.0f} t to {t[removed]:,.0f} t. The median change is **{t[median]:+z.0%}** "
-        "(95% interval {t[lower]:+z.0%} to {t[upper]:+z.0%}).",
+        "(95% interval {t[lower]:+z.0%} to {t[upper]:+z.0%}). The catch, which includes dead "
+        "discards, changes by **{catch[median]:+z.0%}**.",
         lead=lead,
         option=option,
         f=rows.loc[option or "Frecent"],
         t=rows.loc[f"landings at {option or 'Recent effort'}"],
+        catch=rows.loc[f"catch at {option or 'Recent effort'}"],
         year=forecast["year"].min() + 1,
     )
 

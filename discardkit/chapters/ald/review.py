@@ -128,10 +128,10 @@ def _retrospective(page: Page, refits: Any, summary: pd.DataFrame) -> None:
     names = {"rho": "Mohn's ρ", "inside": "Peels that end in the 95% interval"}
     page.table(
         refits.mohns_rho.rename(columns=lambda name: names.get(name, name.capitalize())),
-        "Mohn's ρ is the mean relative error of a peel's last year. For SSB it is {rho:+.2f}, "
+        "Mohn's ρ is the mean relative error of a peel's last year. For SSB it is {rho:+z.2f}, "
         "which is **{verdict}** the {usual[0]:+.2f} to {usual[1]:+.2f} that Hurtado-Ferro et al. "
         "(2015) suggest for long-lived fish.",
-        formats={"Mohn's ρ": "{:+.2f}"},
+        formats={"Mohn's ρ": "{:+z.2f}"},
         rho=rho,
         verdict="within" if _USUAL_RHO[0] <= rho <= _USUAL_RHO[1] else "outside",
         usual=_USUAL_RHO,
@@ -191,7 +191,7 @@ def _leave_one_out(page: Page, refits: Any, summary: pd.DataFrame) -> None:
     page.table(
         table.reset_index(names="Refit"),
         "How far the medians for {year} move.",
-        formats=dict.fromkeys(_COMPARED, "{:+.0%}"),
+        formats=dict.fromkeys(_COMPARED, "{:+z.0%}"),
         year=year,
     )
 
@@ -221,7 +221,7 @@ def _self_test(page: Page, refits: Any, _: pd.DataFrame) -> None:
         "Mean error, and the share of true values within their 95% intervals, over {count} "
         "simulations. The error in bulk discarding is a share of the catch; the others are "
         "relative. So few simulations can show only a large fault.",
-        formats={"Bias": "{:+.1%}", "Its s.e.": "{:.1%}"}
+        formats={"Bias": "{:+z.1%}", "Its s.e.": "{:.1%}"}
         | dict.fromkeys(("Coverage", "Its s.e. "), "{:.0%}"),
         count=errors["refit"].nunique(),
     )
