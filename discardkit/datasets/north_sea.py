@@ -81,6 +81,7 @@ def survey_records() -> pd.DataFrame:
     records = raw[list(labels)].rename(columns=labels).astype("int64")
     return records.assign(
         length=raw["LngtClas"] // 10 + 0.5,
+        class_mm=raw["LngtClas"],
         number=raw["CPUE_number_per_hour"],
         a=raw["a"],
         b=raw["b"],

@@ -10,8 +10,12 @@ LARGEST_FILLED = 0.25  # Above this share, a filled total would be more guess th
 
 
 def without_repeats(records: pd.DataFrame) -> pd.DataFrame:
-    """One of each survey record, though its repeats may carry another name for the taxon."""
-    return records.drop_duplicates(["year", "area", "taxon", "length", "number"])
+    """One of each survey record, though its repeats may carry another name for the taxon.
+
+    Records in different millimetre classes (`class_mm`, if given) are not repeats.
+    """
+    keys = ["year", "area", "taxon", "length", "class_mm", "number"]
+    return records.drop_duplicates(records.columns.intersection(keys))
 
 
 def weight_at(length: pd.Series | float, a: pd.Series | float, b: pd.Series | float) -> pd.Series:
