@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -35,7 +36,11 @@ def test_known_parameters_are_recovered(run):
         row = found.get_group(name).iloc[0]
         assert row["lower"] < truth < row["upper"]
     assert found.get_group("h")["median"].item() == pytest.approx(simulated_sea.H, abs=0.05)
-    assert found.get_group("RL50")["median"].tolist() == pytest.approx([31.5, 24.3, 24.3], abs=2)
+    retention, minimum_size = found.get_group("RL50"), np.array([35, 27, 27])
+    truth = simulated_sea.H * minimum_size
+    assert ((retention["lower"] < truth) & (truth < retention["upper"])).all()
+    # The prior is centred on the minimum size, so the data must have pulled each towards the truth.
+    assert ((retention["median"] - truth).abs() < minimum_size - truth).all()
 
 
 @pytest.mark.parametrize("quantity", ["index", "discards", "q"])
