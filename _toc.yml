@@ -11,9 +11,11 @@ parts:
       - file: fleet
   - caption: Manual
     chapters:
+      - file: manual/tutorial
       - file: manual/commands
       - file: manual/stock-files
       - glob: manual/notebook-*
+      - file: manual/ald-diagnostics
       - file: manual/contributing
   - caption: Sources
     chapters:

@@ -20,7 +20,7 @@ pages:
   - {name: ald-whiting-north-sea, notebook: ald, data: real, parameters: {stock: whg.27.47d}}
   - {name: ald-haddock, notebook: ald, data: real, parameters: {stock: had.27.46a20}}
   - {name: ald-saithe, notebook: ald, data: real, parameters: {stock: pok.27.3a46}}
-  - {name: ald-plaice, notebook: ald, data: real, parameters: {stock: ple.27.420}}
+  - {name: ald-plaice, notebook: ald, data: real, parameters: {stock: ple.27.420, diagnostics: true}}
   - {name: ald-sole, notebook: ald, data: real, parameters: {stock: sol.27.4}}
   - {name: ald-simulated-cod, notebook: ald, data: simulated, parameters: {stock: simulated-cod}}
   - {name: ald-simulated-whiting, notebook: ald, data: simulated, parameters: {stock: simulated-whiting}}

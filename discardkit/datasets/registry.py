@@ -144,9 +144,3 @@ def fetch_all(names: Iterable[str]) -> None:
     """Make every file of these data sets local, stopping at the first that cannot be had."""
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(PublicFile.fetch, {file for name in names for file in dataset(name).files}))
-
-
-def by_checksum(sha256: str) -> tuple[Dataset, PublicFile] | None:
-    """The public file with this content, if there is one."""
-    pairs = ((group, file) for group in datasets().values() for file in group.files)
-    return next(((group, file) for group, file in pairs if file.sha256 == sha256), None)

@@ -47,8 +47,10 @@ def _parsed(name: str, text: str) -> Any:
         return words[word]
     if word.startswith(("[", "{")):
         try:
+            if any(isinstance(event, yaml.AliasEvent) for event in yaml.parse(text)):
+                raise yaml.YAMLError  # A few aliases can stand for billions of values.
             return yaml.safe_load(text)
-        except yaml.YAMLError:
+        except (yaml.YAMLError, RecursionError, ValueError):
             raise InputError(
                 f"{name} is not a list like [2, 4] or a mapping like {{a: 1}}."
             ) from None

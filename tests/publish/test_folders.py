@@ -48,3 +48,6 @@ def test_typed_values_take_the_kind_that_the_default_suggests():
     assert parameters.resolve(given, defaults) == expected
     with pytest.raises(InputError, match=r"no parameter 'stok'\. Did you mean 'stock'"):
         parameters.resolve({"stok": "x"}, defaults)
+    for text in ("[2, 4", "[&a [1], *a]"):
+        with pytest.raises(InputError, match="ages is not a list"):
+            parameters.resolve({"ages": text}, defaults)
