@@ -81,7 +81,8 @@ def _saved_runs(folder: str) -> list[tuple[str, bool, dict[str, pd.DataFrame]]]:
         run = path.parents[1]
         if (run / "manifest.json").exists() and read_manifest(run).get("notebook") == "ald":
             found.append((run, read_result(run, "stock").iloc[0]))
-    names, runs = [about["name"] for _, about in found], []
+    names = [about["name"] for _, about in found]
+    runs: list[tuple[str, bool, dict[str, pd.DataFrame]]] = []
     for run, about in found:
         is_variant = names.count(about["name"]) > 1 and pd.notna(about["changed"])
         tables = {n: read_result(run, n) for n in ("advice_change", "forecast", "yield_curves")}
