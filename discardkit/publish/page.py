@@ -96,7 +96,8 @@ class Page:
         Call it once in a notebook. Several fits get a column called `by` in the saved table.
         """
         named = {"": fits} if isinstance(fits, Convergence) else dict(fits)
-        self._record["converged"] = all(fit.converged for fit in named.values())
+        met = all(fit.converged for fit in named.values())
+        self._record["converged"] = met and self._record["converged"] is not False
         self.cautions(named)
         table = pd.concat([fit.table.assign(**{by: name}) for name, fit in named.items()])
         self.save("convergence", table.drop(columns=by) if "" in named else table)
@@ -113,7 +114,7 @@ class Page:
             "number of independent draws that they are worth. At {effort} effort the aim is R-hat "
             "≤ {aim.rhat} and ESS ≥ {aim.ess}. A divergence is a draw that the sampler botched.",
             formats={"Worst R-hat": "{:.3f}", "Least bulk ESS": "{:,.0f}", "Draws": "{:,}"},
-            verdict="met" if self._record["converged"] else "not met",
+            verdict="met" if met else "not met",
             effort=effort,
             aim=effort_named(effort),
         )

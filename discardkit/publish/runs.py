@@ -95,6 +95,9 @@ def _papermill(
     # Chains run in threads of their own, and a threaded BLAS would only compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ[FOLDER_VARIABLE] = str(folder)
+    for name in ("DISCARDKIT_DATA", "DISCARDKIT_CACHE"):  # The kernel may work in another folder.
+        if cwd and os.environ.get(name):
+            os.environ[name] = str(Path(os.environ[name]).resolve())
     try:
         executed = papermill.execute_notebook(
             nbformat.read(notebook, as_version=4),  # Given a path, papermill would format its {}.
