@@ -36,5 +36,5 @@ def scores(estimates: pd.DataFrame) -> pd.DataFrame:
     )
     each = each.groupby(["quantity", "realisation"], sort=False)[["bias", "coverage"]].mean()
     groups = each.groupby("quantity", sort=False)
-    table = groups.mean().join(groups.sem(), rsuffix="_se")
+    table = groups.mean().join(groups.sem().add_suffix("_se"))
     return table[["bias", "bias_se", "coverage", "coverage_se"]].reset_index()
