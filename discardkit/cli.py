@@ -20,7 +20,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A Windows code page may lack a stock's letters.
             stream.reconfigure(errors="backslashreplace")
-    options = _parser().parse_args(arguments)
+    parser = _parser()
+    options, unknown = parser.parse_known_args(arguments)
+    if unknown:
+        parser.error(
+            f"unrecognized arguments: {' '.join(unknown)}\nA notebook's parameters go to `run` "
+            'alone, as in -p effort full. Put a list in quotes: -p fbar_ages "[2, 4]".'
+        )
     try:
         options.command(options)
     except (InputError, DataError, RunError) as error:

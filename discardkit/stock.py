@@ -208,7 +208,11 @@ class Stock(_Frozen):
         """A table or setting that a method cannot do without; an InputError if it is absent."""
         if (value := getattr(self, name)) is None:
             place = "under [files] in" if name in TABLES else "in"
-            raise InputError(f"{self.name} has no {name}. Give it {place} the stock's stock.toml.")
+            also = "" if name in TABLES else ", or to the notebook with -p"
+            raise InputError(
+                f"{self.name} has no {name}. Give it {place} a stock.toml beside the data{also}. "
+                "`discardkit check` lists all that is needed."
+            )
         return value
 
     def with_settings(self, **settings: Any) -> Self:

@@ -87,7 +87,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         where = re.search(r" \(at line (\d+), column \d+\)", str(error))
         cause = str(error).replace(where[0], "") if where else str(error)
         raise InputError(
-            f"this is not valid TOML ({cause}). Put text in quotes, and use / in paths.",
+            f"this is not valid TOML ({cause}). Write text as 'cod', a list as [2, 4], a switch "
+            "as true or false, and paths with /.",
             path,
             int(where[1]) if where else None,
         ) from None

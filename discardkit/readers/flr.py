@@ -157,7 +157,7 @@ def _indices(path: Path, notes: list[str]) -> list[Survey]:
         slots, limits = item.attributes, _range(item)
         labels = slots["index"].attributes.get("dimnames")
         if labels and not all(age.isdigit() for age in labels.items()[0].strings()):
-            notes.append(f"'{name}' in {path.name} has no ages, and is not used.")
+            notes.append(f"'{name}' in {path.name} has no ages. Biomass indices are not used.")
         elif "startf" not in limits or "endf" not in limits:
             notes.append(f"'{name}' in {path.name} has no startf and endf, and is not used.")
         else:

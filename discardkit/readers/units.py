@@ -134,7 +134,9 @@ def _numbers(
             problem = f"if the numbers are in thousands, {typical:,.0f} t are landed a year."
             found.refuse(f"{problem} {_ASK_NUMBERS}", source)
             return
-        implied = "" if np.isnan(typical) else f", which makes {typical:,.0f} t landed a year"
+        implied = (
+            "" if np.isnan(typical) else f", which makes {typical:,.0f} t landed in the median year"
+        )
         found.notes.append(f"Numbers are taken to be in thousands and weights in kg{implied}.")
     units = {role: unit or "thousands" for role in NUMBERS if role not in stated}
     if "discards" in units and (own := _fitting_unit(_ratio(parts, tonnes, "discards"))):

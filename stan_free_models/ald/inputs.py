@@ -162,7 +162,14 @@ def _discards(stock: Stock, with_zeros: bool, notes: list[str]) -> tuple[pd.Data
     if table.where(table > 0).median(axis=None) < FEWEST_THOUSANDS:
         unit = 0.001
         notes.append("Discards are few, so they are counted in single fish and not in thousands.")
-    table = (table / unit).round() * unit
+    rounded = (table / unit).round() * unit
+    if lost := int(((table > 0) & (rounded == 0)).sum(axis=None)):
+        taken = "zeros" if with_zeros else "missing, like other zeros"
+        notes.append(
+            f"Discard values below {unit / 2:g} thousand ({lost} of them) round to zero, and are "
+            f"taken as {taken}."
+        )
+    table = rounded
     if (empty := stock.years[(table == 0).all(axis="columns")]).size:
         taken = "true zeros" if with_zeros else "missing (see discard_zeros)"
         notes.append(

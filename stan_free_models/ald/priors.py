@@ -47,8 +47,8 @@ class Priors:
         ):
             if bounds != papers:
                 notes.append(
-                    f"The prior on log {name} is widened from the paper's {papers[0]:g} to "
-                    f"{papers[1]:g}, to {bounds[0]:.0f} to {bounds[1]:.0f}, to suit these data."
+                    f"The prior on log {name} is widened to [{bounds[0]:.0f}, {bounds[1]:.0f}] to "
+                    f"suit these data. The paper's is [{papers[0]:g}, {papers[1]:g}]."
                 )
         return notes
 

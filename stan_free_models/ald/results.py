@@ -99,6 +99,12 @@ class Fit:
         tables = {name: intervals(self.draws[name]) for name in names}
         return pd.concat(tables, names=["quantity"]).reset_index("quantity").reset_index(drop=True)
 
+    def at_age(self) -> pd.DataFrame:
+        """quantity (F of all fleets, and N in thousands), age, year, median, lower, upper."""
+        variables = {"F": self.draws["F"].sum("fleet"), "N": self.draws["N"]}
+        tables = {name: intervals(variable) for name, variable in variables.items()}
+        return pd.concat(tables, names=["quantity"]).reset_index("quantity").reset_index(drop=True)
+
     def parameters(self) -> pd.DataFrame:
         """parameter, median, lower, upper."""
         tables = []

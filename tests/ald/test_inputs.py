@@ -54,3 +54,10 @@ def test_missing_years_are_never_zeros_and_zeros_count_only_if_asked(stock):
 def test_a_bad_option_is_named(stock, options):
     with pytest.raises(InputError, match=next(iter(options))):
         prepare(stock, Options(**options))
+
+
+def test_discards_that_round_to_zero_are_reported(stock):
+    discards = stock.discards
+    discards.iloc[:2, -1] = 0.4
+    notes = prepare(stock.with_settings(discards=discards)).notes
+    assert "below 0.5 thousand (2 of them) round to zero" in notes[0]

@@ -48,6 +48,9 @@ def test_the_run_folder_is_whole(out, browse):
     assert list(convergence) == ["quantity", "rhat", "ess_bulk", "divergences", "draws"]
     assert manifest["converged"]
     assert arviz.from_netcdf(out / "posterior.nc").posterior["L50"].sizes["chain"] == 4
+    f = pd.read_csv(out / "results/at_age.csv").query("quantity == 'F' and 2 <= age <= 4")
+    fbar = pd.read_csv(out / "results/summary.csv").query("quantity == 'Fbar'")
+    np.testing.assert_allclose(f.groupby("year")["median"].mean(), fbar["median"], rtol=0.03)
     residuals = pd.read_csv(out / "results/fitted.csv")["residual"]
     assert abs(residuals.mean()) < 0.2
     assert 0.7 < residuals.std() < 1.1

@@ -90,6 +90,17 @@ def discards(table: pd.DataFrame) -> Chart:
     return charts.ribbon(table, "Discards (thousands)", dots=dots).properties(height=180)
 
 
+def f_at_age(table: pd.DataFrame) -> Chart:
+    """In the first, middle and last year."""
+    years = table["year"].drop_duplicates().sort_values()
+    shown = table[
+        (table["quantity"] == "F") & table["year"].isin(years.iloc[[0, len(years) // 2, -1]])
+    ]
+    return charts.ribbon(shown, "F (per year)", x="Age", along="age", by="year").properties(
+        height=180
+    )
+
+
 def residuals(fitted: pd.DataFrame) -> list[Chart]:
     return charts.panels(fitted, "source", charts.bubbles)
 

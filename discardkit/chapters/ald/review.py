@@ -56,9 +56,11 @@ def show_predictive(page: Page, checks: Any) -> None:
         "Posterior predictive p-values: the share of simulations whose residuals show a pattern "
         "more strongly than the real ones. A value near 0 means that the data have more of it than "
         "the model allows. Year effects are neighbouring ages that err together, and runs are "
-        "neighbouring years that do. Either makes the fit's intervals too narrow. Beyond {low:g} "
-        "or {high:g}: {odd}.",
+        "neighbouring years that do. Either makes the fit's intervals too narrow.",
         formats={"In 95% range": "{:.0%}", **dict.fromkeys(_PATTERNS.values(), "{:.3f}")},
+    )
+    page.say(
+        "**Patterns that the model does not explain** (p beyond {low:g} or {high:g}): {odd}.",
         low=_SURPRISING,
         high=1 - _SURPRISING,
         odd=_listed(f"{pattern.lower()} in {source}" for source, pattern in odd),

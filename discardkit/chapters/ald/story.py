@@ -15,6 +15,7 @@ _VARIANTS = {
     "discard_zeros": "with zeros",
     "discard_survival": "with discard survival",
 }
+_HIDDEN = 0.5  # Over half of SSB, at under half the peak F, gets a warning.
 _DOUBTFUL = 0.1  # Two estimates of a mode's probability this far apart get a warning.
 
 
@@ -33,11 +34,14 @@ def introduce(page: Page, stock: Stock, changed: Iterable[str]) -> None:
     a, b = stock.need("length_weight")
     page.say(
         "Catches at ages {ages[0]} to {ages[1]}{plus}, from {years[0]} to {years[1]}. Lengths come "
-        "from stock weights by grams = {a:g} × cm^{b:g}. Years in which part of the catch may have "
-        "gone unreported: {underreported}.",
+        "from stock weights by grams = {a:g} × cm^{b:g}, and run from {shortest:.0f} to "
+        "{longest:.0f} cm. Years in which part of the catch may have gone unreported: "
+        "{underreported}.",
         ages=stock.ages[[0, -1]],
         plus="+" * stock.plus_group,
         years=stock.years[[0, -1]],
+        shortest=stock.lengths.min(axis=None),
+        longest=stock.lengths.max(axis=None),
         a=a,
         b=b,
         underreported=", ".join(map(str, stock.underreported_years)) or "none",
@@ -108,14 +112,49 @@ def show_discards(page: Page, fit: Any) -> None:
     if not gaps.empty:
         page.table(
             gaps[["year", "data", "median", "lower", "upper"]],
-            "Thousands discarded in the years whose data are missing or zero. These rest on the "
-            "landings, the surveys, and how fish were sorted in the nearest years with data.",
+            "Thousands discarded in the years whose data are missing or zero at some or all ages. "
+            "The gaps are filled from the rest of the data, and the sorting in nearby years.",
             fold=f"The {len(gaps)} years without full discard data",
+        )
+
+
+def show_selectivity(page: Page, fit: Any) -> None:
+    table, stock = fit.at_age(), fit.stock
+    page.save("at_age", table)
+    last = table[table["year"] == stock.years[-1]].pivot(
+        index="age", columns="quantity", values="median"
+    )
+    spawners = last["N"] * (stock.maturity * stock.stock_weight).iloc[-1]
+    share, dome = spawners.iloc[-1] / spawners.sum(), last["F"].iloc[-1] / last["F"].max()
+    text = (
+        "In {year} the oldest age makes up {share:.0%} of SSB, and suffers {dome:.0%} of the "
+        "highest F at age."
+    )
+    values = {"year": stock.years[-1], "share": share, "dome": dome}
+    page.figure(
+        figures.f_at_age(table),
+        "F at age in three years, which shows the shape of the gear's selectivity. " + text,
+        alt_text="Fishing mortality at age in the first, middle and last year.",
+        **values,
+    )
+    if share > _HIDDEN and dome < _HIDDEN:
+        page.warn(
+            text + " So SSB rests on old fish that are seldom seen. Compare a fit with "
+            "`flat_from_age` set before you quote it.",
+            **values,
         )
 
 
 def findings(page: Page, run: StockRun) -> None:
     bulk = run.rows("bulk").set_index("year")
+    size, early = run.about("minimum_size"), run.early_and_late("L50")[0]
+    if size and not 2 / 3 < early / size < 3 / 2:
+        page.warn(
+            "L50 starts at {early:.0f} cm, far from the minimum size of {size:g} cm. Check "
+            "`length_weight`: every length on this page depends on it.",
+            early=early,
+            size=size,
+        )
     page.finding(
         "The length at which half the fish are kept was **{l50[0]:.0f} cm** in the first five "
         "years and **{l50[1]:.0f} cm** in the last five. Bulk discarding peaked at "
