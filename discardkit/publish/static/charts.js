@@ -1,10 +1,12 @@
 // Draws each .dk-chart from the Vega-Lite spec inside it, to fit the width that it is given.
 (() => {
   const AXIS_ROOM = 80;
+  const NARROW = 420;
 
   function fitted(spec, width) {
     const copy = structuredClone(spec);
     delete copy.$schema;
+    if (width < NARROW && copy.config?.legend) copy.config.legend.columns = 2;
     if (copy.vconcat) {
       for (const row of copy.vconcat) row.width ??= width - AXIS_ROOM;
     } else if (!(copy.hconcat || copy.concat || copy.facet || copy.repeat || copy.width)) {
