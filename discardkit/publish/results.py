@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from discardkit.errors import InputError
+
 _FORMULA = re.compile(r"'*(?![+-][\d.]+%?\Z)[=+\-@\t\r]")  # A signed number is no formula.
 
 
@@ -32,5 +34,11 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def read_result(run: Path, name: str) -> pd.DataFrame:
     """A table from a run folder, as it was before it was written."""
-    table = pd.read_csv(run / "results" / f"{name}.csv", keep_default_na=False, na_values=[""])
+    path = run / "results" / f"{name}.csv"
+    try:
+        table = pd.read_csv(path, keep_default_na=False, na_values=[""])
+    except pd.errors.EmptyDataError:
+        return pd.DataFrame()
+    except ValueError as error:
+        raise InputError(f"this is not a table in UTF-8 CSV ({error}).", path) from None
     return _each_text(table, _unguarded)

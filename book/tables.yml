@@ -1,0 +1,24 @@
+# What a comparison of two runs, and the reference record, must know of each notebook's tables.
+#   exact:     in a run that samples, the tables that use none of the sampler's draws
+#   simulated: tables made wholly of seeded random numbers, which change with seed and effort
+#   unpaired:  tables whose rows depend on the draws, so that two runs have no rows in common
+#   recorded:  what the reference record keeps, besides claims and convergence. List no table that
+#              echoes observations, another body's estimates or a model's inputs
+ald:
+  exact: [catch, reference, stock]
+  unpaired: [self_test, yield_curves]
+  recorded: [summary, parameters, reference_points, modes]
+ald-simulation:
+  recorded: [scores]
+bootstrap:
+  exact: [at_length, estimates, plan, quantities, schemes, sensitivity, sizes, skipped, splits, truth]
+  simulated: [plan, schemes, splits]
+  recorded: [estimates, sorting_curve]
+bootstrap-compared:
+  exact: [claims, coverage]
+  simulated: [coverage]
+  recorded: [coverage]
+hindcast:
+  recorded: [discards, totals, parameters]
+raising:
+  recorded: [discards, reference_points]
