@@ -2,7 +2,6 @@
 
 import warnings
 from importlib import import_module
-from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from discardkit.errors import DataError, InputError
@@ -12,7 +11,7 @@ if TYPE_CHECKING:
     from discardkit.stock import Stock, Survey
 
 __all__ = ["DataError", "InputError", "Stock", "Survey", "load_stock"]
-__version__ = version("discardkit")
+__version__ = "0.2.0"
 
 # In a notebook, tqdm asks for widgets as soon as a dependency imports it. We draw no such bars.
 warnings.filterwarnings("ignore", "IProgress not found")

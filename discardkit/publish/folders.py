@@ -1,6 +1,5 @@
 """Output folders: filled aside, listed in a manifest, and swapped in only when complete."""
 
-import hashlib
 import json
 import secrets
 import shutil
@@ -11,6 +10,7 @@ from typing import Any
 
 from discardkit import __version__
 from discardkit.errors import InputError, RunError
+from discardkit.publish.origin import digest, digest_of
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -18,23 +18,22 @@ MANIFEST = "manifest.json"
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".ipynb_checkpoints"}
 
 
-def _files(folder: Path) -> list[str]:
+def files_in(folder: Path) -> list[str]:
     inside = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     return sorted(path.as_posix() for path in inside if not _LITTER.intersection(path.parts))
 
 
+def checksum(manifest: dict[str, Any]) -> str:
+    """Of the rest of the manifest, to show a slip or a casual edit. It is no signature."""
+    return digest_of({key: value for key, value in manifest.items() if key != "checksum"})
+
+
 def write_manifest(folder: Path, kind: str, facts: dict[str, Any]) -> None:
     """Record the facts, and the SHA-256 of every file in the folder."""
-    outputs = {
-        name: hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in _files(folder)
-    }
-    manifest = {
-        "format": FORMAT,
-        "kind": kind,
-        "discardkit": __version__,
-        **facts,
-        "outputs": outputs,
-    }
+    outputs = {name: digest(folder / name) for name in files_in(folder) if name != MANIFEST}
+    manifest = {"format": FORMAT, "kind": kind, "discardkit": __version__, **facts}
+    manifest["outputs"] = outputs
+    manifest["checksum"] = checksum(manifest)
     text = json.dumps(manifest, indent=2, ensure_ascii=False)
     (folder / MANIFEST).write_text(text + "\n", "utf-8", newline="\n")
 
@@ -44,7 +43,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
         is_newer = manifest["format"] > FORMAT and "discardkit" in manifest
         manifest["outputs"].keys()
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError("this is not a folder that discardkit wrote.", folder) from None
     if is_newer:
         raise InputError("a newer discardkit wrote this folder. Upgrade to read it.", folder)
@@ -58,7 +57,7 @@ def _check_replaceable(out: Path) -> None:
         raise InputError(f"this is a file. {advice}", out)
     if Path.cwd().is_relative_to(out):
         raise InputError(f"the working folder cannot be replaced. {advice}", out)
-    if not out.exists() or not (present := _files(out)):
+    if not out.exists() or not (present := files_in(out)):
         return
     ours = {MANIFEST, *read_manifest(out)["outputs"]} if MANIFEST in present else set()
     if others := [name for name in present if name not in ours]:

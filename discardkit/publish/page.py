@@ -15,9 +15,8 @@ from discardkit import checks
 from discardkit.convergence import Convergence, effort_named
 from discardkit.publish import markup, parameters
 from discardkit.publish.claims import Claim, tabulate
-from discardkit.publish.protocol import CHART, FOLDER_VARIABLE, KEY, RECORD, Role
+from discardkit.publish.protocol import BRIEF, CHART, FOLDER_VARIABLE, KEY, RECORD, Role
 from discardkit.publish.results import write_table
-from discardkit.readers.files import opened
 
 
 class Page:
@@ -101,6 +100,7 @@ class Page:
         self.cautions(named)
         table = pd.concat([fit.table.assign(**{by: name}) for name, fit in named.items()])
         self.save("convergence", table.drop(columns=by) if "" in named else table)
+        self._record["convergence"] = _summed_up(list(named.values()))
         if "" not in named:
             worst = {"rhat": "max", "ess_bulk": "min", "divergences": "max", "draws": "max"}
             table = table.groupby(by, sort=False).agg(worst).reset_index()
@@ -145,10 +145,17 @@ class Page:
         if path := self._path(f"results/{name}"):
             path.write_text(text, "utf-8", newline="\n")
 
-    def save_posterior(self, draws: Any) -> None:
-        """Write an xarray Dataset of draws as posterior.nc, which ArviZ opens."""
+    def save_posterior(self, draws: Any, inputs: Mapping[str, pd.DataFrame] | None = None) -> None:
+        """Write an xarray Dataset of draws as posterior.nc, which ArviZ opens.
+
+        Each table in `inputs` becomes a group called input_<name>.
+        """
         if path := self._path("posterior.nc"):
-            draws.to_netcdf(path, group="posterior", engine="h5netcdf")
+            from discardkit.publish.posterior import write_posterior  # xarray is slow to import.
+
+            brief = path.with_name(BRIEF)
+            settings = json.loads(brief.read_text("utf-8"))["parameters"] if brief.exists() else {}
+            write_posterior(path, draws, inputs or {}, settings)
 
     def _path(self, name: str) -> Path | None:
         if self._folder is None:
@@ -157,9 +164,15 @@ class Page:
         return self._folder / name
 
     def _write_record(self, _: object) -> None:
-        inputs = [{"name": path.name, "sha256": digest} for path, digest in opened().items()]
         if path := self._path(RECORD):
-            path.write_text(json.dumps(self._record | {"inputs": inputs}), "utf-8")
+            path.write_text(json.dumps(self._record), "utf-8")
+
+
+def _summed_up(fits: list[Convergence]) -> dict[str, float]:
+    """The worst diagnostics of any fit, and the divergences and draws of them all."""
+    table = pd.concat([fit.table for fit in fits])
+    counts = {n: sum(int(fit.table[n].max()) for fit in fits) for n in ("divergences", "draws")}
+    return {"rhat": float(table["rhat"].max()), "ess_bulk": float(table["ess_bulk"].min())} | counts
 
 
 def _show(html: str, role: Role = Role.BODY) -> None:

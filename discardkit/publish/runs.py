@@ -1,60 +1,56 @@
-"""Run one notebook with papermill, and write its run folder."""
+"""Run one notebook, and write its run folder."""
 
 import json
-import os
 import platform
-import re
 import time
 from collections.abc import Mapping
-from importlib.metadata import version
-from pathlib import Path, PureWindowsPath
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 import nbformat
-import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
+from papermill.translators import translate_parameters
 
-from discardkit.errors import DataError, InputError, RunError
+from discardkit.errors import InputError, RunError
 from discardkit.progress import report
-from discardkit.publish import folders, parameters
-from discardkit.publish.protocol import FOLDER_VARIABLE, RECORD
+from discardkit.publish import folders, inputs, origin, parameters
+from discardkit.publish.kernel import Setting, run_cells
+from discardkit.publish.privacy import Scrubber, public
+from discardkit.publish.protocol import BRIEF, RECORD, TRACE
 from discardkit.publish.report import write_report
-from discardkit.publish.sources import notebook_defaults
+from discardkit.publish.sources import code_digest, notebook_defaults
 
-_PACKAGES = (
-    "numpy",
-    "scipy",
-    "pandas",
-    "pymc",
-    "pytensor",
-    "nutpie",
-    "bambi",
-    "altair",
-    "papermill",
-)
-_USER_ERRORS = {"InputError": InputError, "DataError": DataError, "ChecksumError": DataError}
+EXECUTED = "notebook.ipynb"
 
 
-class _OwnKernel(AsyncKernelManager):
-    """Starts this very Python, whatever kernels the user has installed under the same name."""
+@dataclass(frozen=True)
+class Job:
+    """A run to make. The kernel gets `given`; `shown` is every parameter, fit to be published.
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    `needs` names the runs that it reads, and `datasets` the public data that it may read.
+    """
+
+    name: str
+    notebook: Path
+    given: dict[str, Any]
+    shown: dict[str, Any]
+    needs: tuple[str, ...] = ()
+    datasets: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, name: str, notebook: Path, given: Mapping[str, Any], **more: Any) -> "Job":
+        defaults = notebook_defaults(notebook)
+        given = parameters.resolve(given, defaults)
+        return cls(name, notebook, given, public(defaults | given), **more)
 
 
-class _Relay:
-    """Passes the kernel's progress lines to the terminal, under the run's name."""
+@dataclass(frozen=True)
+class Computed:
+    """A run's facts for its manifest, and the SHA-256 of each file on which it depends."""
 
-    def __init__(self, label: str) -> None:
-        self.label = label
-
-    def write(self, text: str) -> None:
-        for line in filter(str.strip, text.splitlines()):
-            report(f"[{self.label}] {line}")
-
-    def flush(self) -> None:
-        pass
+    facts: dict[str, Any]
+    uses: dict[str, str | None] = field(default_factory=dict)
 
 
 def run(notebook: Path, given: Mapping[str, Any], out: Path) -> dict[str, Any]:
@@ -67,72 +63,113 @@ def run(notebook: Path, given: Mapping[str, Any], out: Path) -> dict[str, Any]:
 def execute(
     notebook: Path, given: Mapping[str, Any], folder: Path, label: str, cwd: Path | None = None
 ) -> None:
-    """Fill `folder`. This changes the process's environment, so run one at a time in each."""
-    defaults = notebook_defaults(notebook)
-    given = parameters.resolve(given, defaults)
+    """Fill `folder`, with no cache."""
+    job = Job.of(label, notebook, given)
+    finish(job, folder, compute(job, folder, Setting(cwd)).facts)
+
+
+def compute(job: Job, folder: Path, setting: Setting) -> Computed:
+    """Put the results and the executed notebook in `folder`. This is the part worth keeping."""
     folder.mkdir(parents=True, exist_ok=True)
-    began = time.monotonic()
-    report(f"[{label}] started")
-    executed = _papermill(notebook, given, folder, label, cwd)
+    folder, cwd = folder.resolve(), (setting.cwd or Path.cwd()).resolve()
+    values = notebook_defaults(job.notebook) | job.given
+    paths = inputs.paths_in(values, job.shown, cwd)
+    brief = {"parameters": job.shown, "paths": list(map(str, paths))}
+    (folder / BRIEF).write_text(json.dumps(brief, default=str), "utf-8")
     facts: dict[str, Any] = {
-        "notebook": notebook.stem,
-        "parameters": {name: _without_folders(v) for name, v in (defaults | given).items()},
+        "notebook": job.notebook.stem,
+        "parameters": json.loads(json.dumps(job.shown, default=str)),
+        **{name: job.shown[name] for name in ("effort",) if name in job.shown},
+        **origin.revision(),
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+    }
+    source, began = inputs.notebook_entry(job.notebook), time.monotonic()
+    report(f"[{job.name}] started")
+    executed = run_cells(job.notebook, job.given, folder, job.name, setting)
+    _taken(folder / BRIEF)
+    record, trace = _taken(folder / RECORD), _taken(folder / TRACE)
+    if not trace and any(cell.cell_type == "code" and cell.source for cell in executed.cells):
+        raise RunError(f"{job.name} ran, but its kernel did not say which files it had read.")
+    read, uses = inputs.classify(trace.get("files", {}), paths, cwd / "runs" if job.needs else None)
+    scrub = Scrubber(values, job.shown, cwd, folder)
+    facts |= {
         "seconds": round(time.monotonic() - began, 1),
         "python": platform.python_version(),
-        "packages": {name: version(name) for name in _PACKAGES},
+        "platform": f"{platform.system()} {platform.machine()}",
+        "packages": origin.versions(),
+        "convergence": None,
+        **scrub(record),
+        "fits": scrub(trace.get("fits", [])),
+        "inputs": [source, *read],
     }
-    if (record := folder / RECORD).exists():
-        facts |= json.loads(record.read_text("utf-8"))
-        record.unlink()
+    _write_notebook(_cleaned(executed, job, scrub), folder)
+    for path in folder.glob("results/**/*.*"):
+        text = path.read_bytes().decode("utf-8", "surrogateescape")
+        if "\0" not in text and (clean := scrub(text)) != text:
+            path.write_bytes(clean.encode("utf-8", "surrogateescape"))
+    report(f"[{job.name}] done in {facts['seconds']:.0f} s")
+    return Computed(facts, uses)
+
+
+def finish(job: Job, folder: Path, facts: dict[str, Any]) -> None:
+    """Give a computed run the notebook's present prose, its report and its manifest."""
+    if code_digest(job.notebook) != facts["inputs"][0]["code_sha256"]:
+        raise InputError("its code was edited while it ran. Run it again.", job.notebook)
+    executed = nbformat.read(folder / EXECUTED, 4)
+    executed.cells = _spliced(nbformat.read(job.notebook, 4).cells, executed.cells)
+    _write_notebook(executed, folder)
+    facts = facts | {"inputs": [inputs.notebook_entry(job.notebook), *facts["inputs"][1:]]}
     write_report(executed, facts, folder / "report.html")
     folders.write_manifest(folder, "run", facts)
-    report(f"[{label}] done in {facts['seconds']:.0f} s")
 
 
-def _papermill(
-    notebook: Path, given: dict[str, Any], folder: Path, label: str, cwd: Path | None
-) -> Any:
-    # Chains run in threads of their own, and a threaded BLAS would only compete with them.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ[FOLDER_VARIABLE] = str(folder)
-    for name in ("DISCARDKIT_DATA", "DISCARDKIT_CACHE"):  # The kernel may work in another folder.
-        if cwd and os.environ.get(name):
-            os.environ[name] = str(Path(os.environ[name]).resolve())
-    try:
-        executed = papermill.execute_notebook(
-            nbformat.read(notebook, as_version=4),  # Given a path, papermill would format its {}.
-            None,
-            given,
-            kernel_name="python3",
-            cwd=cwd,
-            progress_bar=False,
-            stderr_file=_Relay(label),
-            start_timeout=300,
-            kernel_manager_class=_OwnKernel,
-            extra_arguments=["--log-level=CRITICAL"],  # It may log its own shutdown as an error.
-        )
-    except papermill.PapermillExecutionError as error:
-        if error.ename in _USER_ERRORS:
-            raise _USER_ERRORS[error.ename](error.evalue) from None
-        trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback))
-        (folder / "error.txt").write_text(trace, "utf-8")
-        raise RunError(
-            f"{label} failed in cell {error.exec_count} of {notebook.name}, with {error.ename}: "
-            f"{error.evalue}\nThe traceback is in its error.txt."
-        ) from None
-    except RuntimeError as error:
-        raise RunError(f"{label} stopped: {error}. The computer may be out of memory.") from None
-    finally:
-        del os.environ[FOLDER_VARIABLE]
-    executed.metadata.papermill.update(input_path=notebook.name, output_path="notebook.ipynb")
+def _taken(path: Path) -> dict[str, Any]:
+    """What the kernel left in a file, which is then removed. JSON has no NaN, so that is None."""
+    if not path.exists():
+        return {}
+    content = json.loads(path.read_text("utf-8"), parse_constant=lambda _: None)
+    path.unlink()
+    return content
+
+
+def _is_injected(cell: Any) -> bool:
+    return "injected-parameters" in cell.metadata.get("tags", [])
+
+
+def _cleaned(executed: Any, job: Job, scrub: Scrubber) -> Any:
+    executed = nbformat.from_dict(scrub(executed))
+    given = {name: job.shown[name] for name in job.given}
+    executed.metadata.papermill.update(
+        input_path=job.notebook.name,
+        output_path=EXECUTED,
+        parameters=json.loads(json.dumps(given, default=str)),
+    )
     for cell in executed.cells:
+        if _is_injected(cell) and given:
+            cell.source = translate_parameters("python3", "python", given, "Parameters")
         if "outputs" in cell:  # Progress has been relayed, and warnings name local paths.
             cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]
-    nbformat.write(executed, folder / "notebook.ipynb")
     return executed
 
 
-def _without_folders(value: Any) -> Any:
-    """An absolute path is cut to its last part: a manifest is shared, and paths name people."""
-    is_absolute = isinstance(value, str) and PureWindowsPath(value).root
-    return PureWindowsPath(value).name if is_absolute else value
+def _spliced(source: list[Any], executed: list[Any]) -> list[Any]:
+    """The executed code cells, among the source's other cells."""
+    code = [cell for cell in executed if cell.cell_type == "code"]
+    cells = []
+    for cell in source:
+        if cell.cell_type != "code":
+            cells.append(cell)
+        elif not _is_injected(cell):
+            while _is_injected(code[0]):
+                cells.append(code.pop(0))
+            cells.append(code.pop(0))
+            if code and _is_injected(code[0]):
+                cells.append(code.pop(0))
+    return cells + code
+
+
+def _write_notebook(notebook: Any, folder: Path) -> None:
+    notebook.nbformat_minor = max(5, notebook.nbformat_minor)
+    for number, cell in enumerate(notebook.cells):
+        cell["id"] = f"cell-{number}"  # Left alone, some are random.
+    (folder / EXECUTED).write_text(nbformat.writes(notebook) + "\n", "utf-8", newline="\n")

@@ -6,6 +6,7 @@ from typing import Any
 import nbformat
 
 from discardkit.errors import InputError, suggestion
+from discardkit.publish.origin import digest_of
 from discardkit.publish.parameters import defaults_in
 
 STATIC = Path(__file__).with_name("static")
@@ -33,3 +34,9 @@ def notebook_defaults(path: Path) -> dict[str, Any]:
         return defaults_in(tagged[0]) if tagged else {}
     except (ValueError, SyntaxError, AttributeError, nbformat.ValidationError):
         raise InputError("this is not a notebook with plain values as parameters.", path) from None
+
+
+def code_digest(path: Path) -> str:
+    """The SHA-256 of a notebook's code cells, which an edit to its prose leaves as it is."""
+    cells = (cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code")
+    return digest_of([[cell.source, cell.metadata.get("tags", [])] for cell in cells])

@@ -1,0 +1,44 @@
+"""posterior.nc: the draws, with the settings and the input tables that gave them."""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from discardkit import __version__
+
+
+def write_posterior(
+    path: Path, draws: Any, inputs: Mapping[str, pd.DataFrame], parameters: Mapping[str, Any]
+) -> None:
+    settings = {"parameters": json.dumps(parameters), "discardkit": __version__}
+    xr.Dataset(attrs=settings).to_netcdf(path, engine="h5netcdf")
+    draws.assign_attrs(settings).to_netcdf(path, mode="a", group="posterior", engine="h5netcdf")
+    groups: set[str] = set()
+    for name, table in inputs.items():
+        group = "input_" + re.sub(r"\W+", "_", name, flags=re.ASCII)
+        while group in groups:
+            group += "_"
+        groups.add(group)
+        _tidy(table).assign_attrs(table=name).to_netcdf(
+            path, mode="a", group=group, engine="h5netcdf"
+        )
+
+
+def _tidy(table: pd.DataFrame) -> xr.Dataset:
+    """A variable for each column. A table by year and age, say, becomes year, age and value."""
+    if table.columns.name is not None:
+        table = table.melt(ignore_index=False).infer_objects()
+    table = table.reset_index(drop=not any(table.index.names))
+    columns = {}
+    for name, column in table.items():
+        if not pd.api.types.is_numeric_dtype(column):
+            values = column.astype("string").fillna("").to_numpy(str)
+        else:
+            values = column.to_numpy(float) if column.hasnans else column.to_numpy()
+        columns[str(name).replace("/", " per ")] = ("row", values)
+    return xr.Dataset(columns)
