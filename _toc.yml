@@ -1,4 +1,5 @@
 # A chapter is listed by its first page. The build adds the others from book/runs/<chapter>.yml.
+# It also writes the Review pages and data-sources, and drops a glob that matches nothing.
 format: jb-book
 root: index
 parts:
@@ -9,13 +10,25 @@ parts:
       - file: bootstrap
       - file: hindcast
       - file: fleet
+  - caption: Review
+    chapters:
+      - file: scoreboard
+      - file: departures
+      - file: status
+      - file: against-reference
   - caption: Manual
     chapters:
+      - file: manual/choosing
       - file: manual/tutorial
       - file: manual/commands
       - file: manual/stock-files
       - glob: manual/notebook-*
       - file: manual/ald-diagnostics
+      - file: manual/reviewing
+      - glob: manual/cluster*
+      - glob: manual/performance*
+      - file: manual/api
+      - file: manual/editions
       - file: manual/contributing
   - caption: Sources
     chapters:

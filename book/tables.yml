@@ -4,6 +4,7 @@
 #   unpaired:  tables whose rows depend on the draws, so that two runs have no rows in common
 #   recorded:  what the reference record keeps, besides claims and convergence. List no table that
 #              echoes observations, another body's estimates or a model's inputs
+#   omitted:   columns of those tables that do, besides `observed`
 ald:
   exact: [catch, reference, stock]
   unpaired: [self_test, yield_curves]
@@ -18,6 +19,10 @@ bootstrap-compared:
   exact: [claims, coverage]
   simulated: [coverage]
   recorded: [coverage]
+fleet: &fleet
+  recorded: [abrasion, zone_guild_rates]
+  omitted: [area, sediment_thickness]
+fleet-compared: *fleet
 hindcast:
   recorded: [discards, totals, parameters]
 raising:

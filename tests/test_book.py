@@ -2,6 +2,8 @@
 
 import json
 import re
+from html import unescape
+from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pandas as pd
@@ -9,6 +11,7 @@ import papermill
 import pytest
 import yaml
 
+from discardkit import __version__
 from discardkit.cli import main
 from discardkit.publish.contents import read_chapters
 from discardkit.publish.site import SIMULATED_BANNER
@@ -40,10 +43,31 @@ def test_every_page_says_that_it_is_simulated(site):
     assert set(verdicts) == {"not testable on public data"}
 
 
-def test_no_local_link_is_broken(site):
-    for page in pages(site):
-        for link in re.findall(r'(?:href|src)="(?!\w+:)([^"#?]+)', page.read_text("utf-8")):
-            assert (page.parent / link).exists(), f"{page.name}: {link}"
+def test_no_link_or_anchor_is_broken_and_no_page_is_above_3_mb(site):
+    texts = {
+        path.resolve(): path.read_text("utf-8")
+        for path in site.rglob("*.html")
+        if "_static" not in path.relative_to(site).parts
+    }
+    anchors = {path: set(re.findall(r'\sid="([^"]+)"', text)) for path, text in texts.items()}
+    faults = [f"{path.name} is too big" for path in texts if path.stat().st_size > 3e6]
+    for path, text in texts.items():
+        tags = re.sub(r"(?s)(<script[^>]*>).*?</script>", r"\1", text)
+        for link in set(re.findall(r'<\w[^<>]*\s(?:href|src)="(?!\w+:)([^"]+)"', tags)):
+            address = urlsplit(unescape(link))
+            target = (path.parent / unquote(address.path)).resolve() if address.path else path
+            is_there = target.is_file() and target.is_relative_to(site.resolve())
+            if not is_there or unquote(address.fragment) not in {"", *anchors.get(target, ())}:
+                faults.append(f"{path.name}: {link}")
+    assert len(texts) > 100
+    assert faults == []
+
+
+def test_the_scoreboard_counts_each_claim_once(site):
+    claims = pd.concat(map(pd.read_csv, site.glob("runs/*/results/claims.csv")))
+    board = (site / "scoreboard.html").read_text("utf-8")
+    assert board.count('class="dk-verdict') == claims["claim"].nunique()
+    assert "Reference age" in (site / "departures.html").read_text("utf-8")
 
 
 def test_charts_maths_and_search_work_from_disk(site, browse):
@@ -70,8 +94,11 @@ def test_the_sources_agree_with_one_another():
     for chapter in read_chapters(ROOT):
         assert chapter.name in listed
         manual = (ROOT / f"book/manual/notebook-{chapter.name}.md").read_text("utf-8")
-        for name in notebook_defaults(find_notebook(chapter.name)):
-            assert f"`{name}`" in manual, f"{chapter.name}: {name}"
+        section = manual.partition("\n## Parameters\n")[2].partition("\n## ")[0]
+        table = re.search(r"(?m)(^\|.*\n)+", section)[0]
+        described = re.findall(r"`(\w+)`", "".join(re.findall(r"(?m)^\|[^|]*", table)))
+        assert set(described) == notebook_defaults(find_notebook(chapter.name)).keys(), chapter.name
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == __version__
     for path in (ROOT / "book").glob("*.ipynb"):
         assert "seed" in notebook_defaults(path), path.name
         assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells), path.name

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
+from discardkit import __version__
 from discardkit.datasets.registry import Dataset, datasets
 from discardkit.publish import markup
 from discardkit.publish.protocol import CHART, KEY, Role
@@ -99,20 +100,46 @@ def _chart(spec: Mapping[str, Any]) -> str:
     )
 
 
+def commit(facts: Mapping[str, Any]) -> str:
+    if not facts.get("commit"):
+        return "commit not recorded"
+    return f"commit {str(facts['commit'])[:10]}{' with changes' * (facts.get('clean') is False)}"
+
+
+def in_brief(facts: Mapping[str, Any]) -> str:
+    """HTML: the data, seed and commit in a few words."""
+    seed = facts["parameters"].get("seed")
+    data = "Simulated data" if facts.get("simulated") else "Real data"
+    return escape(", ".join([data, *[f"seed {seed}"] * (seed is not None), commit(facts)]))
+
+
 def provenance(facts: Mapping[str, Any]) -> str:
     """HTML that says how the page was made, and credits the public data that it read."""
     settings = ", ".join(f"{k} = {v}" for k, v in facts["parameters"].items() if v is not None)
-    lines = [
-        f"Computed by the {facts['notebook']} notebook in {facts['seconds']:.0f} s: {settings}."
-    ]
-    unknown = {entry["sha256"]: entry["name"] for entry in facts.get("inputs", [])}
+    code = f"discardkit {facts.get('discardkit', __version__)}, {commit(facts)}"
+    made = f"Computed by the {facts['notebook']} notebook ({code}) in {facts['seconds']:.0f} s"
+    lines = [escape(f"{made}: {settings}.")]
+    inputs = [entry for entry in facts.get("inputs", []) if entry.get("origin") != "notebook"]
+    others = sorted({e["path"].split("/")[1] for e in inputs if e.get("origin") == "run"})
+    unknown = {e["sha256"]: e["name"] for e in inputs if e.get("origin") not in ("run", "packaged")}
+    packaged = [entry["name"] for entry in inputs if entry.get("origin") == "packaged"]
 
     def held(source: Dataset) -> set[str]:
         return unknown.keys() & {file.sha256 for file in source.files}
 
     # Data sets may share files, so the one that accounts for most is credited first.
     while digests := held(source := max(datasets().values(), key=lambda d: len(held(d)))):
-        lines.append(f"Data: {source.title}. {source.credit} (licence: {source.licence}).")
+        credit = escape(f"{source.credit} (licence: {source.licence})")
+        lines.append(f"Data: {markup.link(address(source), source.title)}. {credit}.")
         unknown = {digest: name for digest, name in unknown.items() if digest not in digests}
-    lines += [f"Read {name} (SHA-256 {digest[:12]}…)." for digest, name in unknown.items()]
-    return markup.bullets(lines)
+    lines += [escape(f"Read {name} (SHA-256 {digest[:12]}…).") for digest, name in unknown.items()]
+    if packaged:
+        lines.append(escape(f"Read from discardkit's own files: {', '.join(packaged)}."))
+    if others:
+        lines.append(escape(f"Read the results of these runs: {', '.join(others)}."))
+    return f"<ul>{''.join(f'<li>{line}</li>' for line in lines)}</ul>"
+
+
+def address(source: Dataset) -> str:
+    """Where the pinned commit of a data set can be read."""
+    return f"https://github.com/{source.repo}/tree/{source.commit}"

@@ -1,9 +1,10 @@
 """HTML for a page's computed parts. Templates are trusted Markdown; values are always text."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from string import Formatter
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,13 @@ from markdown_it import MarkdownIt
 from discardkit.publish.claims import DIFFERS, NOT_TESTABLE, REPRODUCED
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False})
+
+
+_STYLES = {REPRODUCED: "yes", DIFFERS: "no", NOT_TESTABLE: "open"}
+
+
+class Html(str):
+    """Markup that `rows` lets through. Any other value is text."""
 
 
 class _Escaping(Formatter):
@@ -36,6 +44,29 @@ def folded(summary: str, body: str) -> str:
     return f'<details class="dk-folded"><summary>{escape(summary)}</summary>{body}</details>'
 
 
+def link(target: str, text: str) -> Html:
+    address = target if target.startswith("https://") else quote(target, safe="/#")
+    return Html(f'<a href="{escape(address)}">{escape(text)}</a>')
+
+
+def badge(text: str, style: str) -> str:
+    return f'<span class="dk-verdict dk-{style}">{escape(text)}</span>'
+
+
+def verdict(text: str) -> str:
+    return badge(text, _STYLES.get(text, "open"))
+
+
+def document(title: str, body: str, head: str = "", foot: str = "") -> str:
+    """A whole page, for what Jupyter Book does not render."""
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<link rel="icon" href="data:,"><title>{escape(title)}</title>'
+        f"{head}</head>\n<body><main>{body}</main>\n{foot}</body></html>\n"
+    )
+
+
 def _cell(value: Any, form: str | None) -> str:
     if pd.isna(value):
         return "–"
@@ -48,8 +79,8 @@ def _cell(value: Any, form: str | None) -> str:
     return str(value)
 
 
-def _grid(headings: Iterable[str], rows: Iterable[str], kind: str = "") -> str:
-    head, body = "".join(headings), "".join(f"<tr>{row}</tr>" for row in rows)
+def _grid(headings: Iterable[str], lines: Iterable[str], kind: str = "") -> str:
+    head, body = "".join(headings), "".join(f"<tr>{row}</tr>" for row in lines)
     return (
         f'<div class="dk-scroll"><table class="dk-table {kind}"><thead><tr>{head}</tr></thead>'
         f"<tbody>{body}</tbody></table></div>"
@@ -73,17 +104,29 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str]) -> str:
     )
 
 
+def rows(headings: Sequence[str], values: Iterable[Sequence[Any]], kind: str = "") -> str:
+    """A table of text, Html and whole numbers, which go to the right."""
+    values = list(values)
+    first = values[0] if values else headings
+    styles = [' class="dk-number"' if isinstance(value, int) else "" for value in first]
+
+    def line(tag: str, row: Sequence[Any]) -> str:
+        texts = (value if isinstance(value, Html) else escape(str(value)) for value in row)
+        return "".join(f"<{tag}{s}>{text}</{tag}>" for s, text in zip(styles, texts, strict=True))
+
+    return _grid([line("th", headings)], (line("td", row) for row in values), kind)
+
+
 def claims(frame: pd.DataFrame) -> str:
     """The claims table, under a count of its verdicts."""
-    styles = {REPRODUCED: "yes", DIFFERS: "no", NOT_TESTABLE: "open"}
     counts = frame["verdict"].value_counts()
-    tally = "; ".join(f"{verdict}: {counts.get(verdict, 0)}" for verdict in styles)
+    tally = "; ".join(f"{name}: {counts.get(name, 0)}" for name in _STYLES)
     headings = ("Claim, and where", "The paper", "We get", "Tolerance, and why", "Verdict")
-    rows = (
+    lines = (
         f"<td>{row.claim}<small>{row.where}</small></td><td>{row.paper}</td>"
         f"<td>{row.ours or '–'}</td><td>{row.tolerance}<small>{row.reason}</small></td>"
-        f'<td><span class="dk-verdict dk-{styles[row.verdict]}">{row.verdict}</span></td>'
+        f"<td>{verdict(row.verdict)}</td>"
         for row in frame.map(escape).itertuples()
     )
-    grid = _grid((f"<th>{heading}</th>" for heading in headings), rows, "dk-claims")
+    grid = _grid((f"<th>{heading}</th>" for heading in headings), lines, "dk-claims")
     return f"<p>Claims checked: {len(frame)} ({tally}).</p>{grid}"

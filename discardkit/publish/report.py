@@ -11,7 +11,7 @@ from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from discardkit.publish import markup
+from discardkit.publish import markup, repeat
 from discardkit.publish.layout import PAGE_LINK, arrange, provenance
 from discardkit.publish.sources import STATIC
 
@@ -26,9 +26,10 @@ _MARKDOWN = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, rend
 
 @cache
 def chart_script() -> str:
-    """Vega, and our few lines that draw a page's charts with it."""
+    """Vega, and our few lines that draw a page's charts with it and offer their data."""
     vega = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
-    return f"(() => {{{vega}\n}})();\n{(STATIC / 'charts.js').read_text('utf-8')}"
+    ours = "".join((STATIC / name).read_text("utf-8") for name in ("charts.js", "figure-data.js"))
+    return f"(() => {{{vega}\n}})();\n{ours}"
 
 
 def write_report(notebook: Any, facts: Mapping[str, Any], path: Path) -> None:
@@ -39,15 +40,9 @@ def write_report(notebook: Any, facts: Mapping[str, Any], path: Path) -> None:
             parts += [markup.folded("Code", f"<pre>{escape(block.source)}</pre>"), block.html]
         else:
             parts.append(_MARKDOWN.render(PAGE_LINK.sub(r"\1", block.source)))
-    parts.append(f'<footer class="dk-record">{provenance(facts)}</footer>')
+    record = provenance(facts) + repeat.instructions(notebook, facts, facts["notebook"])
+    parts.append(f'<footer class="dk-record">{record}</footer>')
     style = "".join((STATIC / name).read_text("utf-8") for name in ("report.css", "page.css"))
-    body = "\n".join(parts)
-    path.write_text(
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f'<link rel="icon" href="data:,"><title>{escape(layout.title)}</title>'
-        f"<style>{style}</style></head>\n<body><main>{body}</main>\n"
-        f"<script>{chart_script()}</script></body></html>\n",
-        "utf-8",
-        newline="\n",
-    )
+    head, foot = f"<style>{style}</style>", f"<script>{chart_script()}</script>"
+    page = markup.document(layout.title, "\n".join(parts), head, foot)
+    path.write_text(page, "utf-8", newline="\n")

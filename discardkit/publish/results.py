@@ -32,11 +32,12 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     _each_text(table, _guarded).to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
 
 
-def read_result(run: Path, name: str) -> pd.DataFrame:
+def read_result(run: Path, name: str, as_text: bool = False) -> pd.DataFrame:
     """A table from a run folder, as it was before it was written."""
     path = run / "results" / f"{name}.csv"
+    reading: dict[str, Any] = {"dtype": str} if as_text else {"na_values": [""]}
     try:
-        table = pd.read_csv(path, keep_default_na=False, na_values=[""])
+        table = pd.read_csv(path, keep_default_na=False, **reading)
     except pd.errors.EmptyDataError:
         return pd.DataFrame()
     except ValueError as error:
