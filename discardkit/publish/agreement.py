@@ -173,8 +173,8 @@ def _excess(
             ] = 2
     elif "replicates" in old:
         draws = np.column_stack([a["replicates"], b["replicates"]])
-        ends = (t[["lower", "lower", "upper"]].to_numpy() for t in (a, b))
-        found, columns = monte_carlo.excess(*ends, draws)[:, 1:], ["lower", "upper"]
+        was, now = (t[["lower", "lower", "upper"]].to_numpy() for t in (a, b))
+        found, columns = monte_carlo.excess(was, now, draws)[:, 1:], ["lower", "upper"]
     else:
         return excess, False
     excess[columns] = np.where(equal[columns], 0.0, found)

@@ -21,7 +21,7 @@ _UNQUOTABLE = re.compile(r'["“”„$`%!^&|<>\x00-\x1f]|\\\\|\\\Z|\A-|\A\Z')
 
 def command(facts: Mapping[str, Any], defaults: Mapping[str, Any], out: str) -> tuple[str, str]:
     """The command, and the text of a parameters file for any values that no quoting can carry."""
-    notebook, source = facts["notebook"], next(iter(facts.get("inputs", [])), {})
+    notebook, source = facts["notebook"], (facts.get("inputs") or [{}])[0]
     is_own = source.get("origin") == "notebook" and "path" not in source
     if is_own or not (ROOT / "book" / f"{notebook}.ipynb").exists():
         notebook += ".ipynb"
