@@ -57,6 +57,14 @@ jobs:
             -c user.email="41898282+github-actions[bot]@users.noreply.github.com" \
             commit --quiet --message "Publish $GITHUB_REF_NAME"
           git push origin gh-pages
+      - name: Fit the site into the 1 GB that Pages serves
+        working-directory: ${{ runner.temp }}/site
+        run: |
+          for edition in latest $(printf '%s\n' [0-9]* | sort -V); do
+            if [ "$(du -sm . | cut -f1)" -lt 950 ]; then break; fi
+            find "$edition" -name posterior.nc -delete
+            echo "::warning::The posteriors of $edition are not served. They are in gh-pages."
+          done
       - uses: actions/upload-pages-artifact@v4
         with:
           path: ${{ runner.temp }}/site

@@ -43,7 +43,7 @@ def picture(record: Path) -> str:
         panels.append(
             (band + base.mark_line().encode(y)).properties(title=title, width=340, height=210)
         )
-    note = alt.Title("", subtitle="Medians and 95% intervals", orient="bottom", anchor="end")
+    note = alt.Title("Medians and 95% intervals", orient="bottom", fontWeight="normal", fontSize=11)
     spec = alt.hconcat(*panels, title=note, spacing=30).to_dict()
     spec |= {"background": "white", "padding": 14}
     return vl_convert.vegalite_to_svg(spec).replace("currentColor", "#222")

@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Iterator
+from copy import deepcopy
 from html import escape
 
 from discardkit.publish.listings import modules, parsed
@@ -39,12 +40,15 @@ def _definition(module: str, name: str) -> tuple[str, ast.stmt | None]:
 
 
 def _call(node: ast.stmt | None) -> str:
-    """A function's arguments with their defaults. Their types are a click away."""
-    if not isinstance(node, ast.FunctionDef) or "property" in ast.dump(
-        ast.Tuple(node.decorator_list)
-    ):
+    """A function's arguments or a dataclass's fields. Their types are a click away."""
+    if isinstance(node, ast.ClassDef):
+        fields = [ast.unparse(each.target) for each in node.body if isinstance(each, ast.AnnAssign)]
+        return f"({', '.join(fields)})" if fields and node.decorator_list else ""
+    if not isinstance(node, ast.FunctionDef):
         return ""
-    arguments = ast.parse(f"def f({ast.unparse(node.args)}): ...").body[0].args  # type: ignore[attr-defined]
+    if any("property" in ast.unparse(decorator) for decorator in node.decorator_list):
+        return ""
+    arguments = deepcopy(node.args)
     for each in ast.walk(arguments):
         if isinstance(each, ast.arg):
             each.annotation = None

@@ -42,7 +42,8 @@ def gather(
             name = runs[chapter].title if is_first and chapter in runs else title
             source = f"{entry.name}.{'ipynb' if entry.notebook else 'md'}"
             page.append(cells.heading(name, 2) if is_first else cells.heading(f"Also: {name}", 3))
-            page.append(new_markdown_cell(f"From [{cells.literal(title)}]({source})."))
+            label = "its page" if title == name else cells.literal(title)
+            page.append(new_markdown_cell(f"From [{label}]({source})."))
             is_first = False
             if any(b.is_code for b in section) and runs[entry.name].manifest.get("simulated"):
                 text = "<p>The numbers in this section come from simulated data.</p>"

@@ -79,6 +79,11 @@ def _cell(value: Any, form: str | None) -> str:
     return str(value)
 
 
+def _room(value: Any) -> str:
+    """On a phone, a table scrolls sooner than squeeze a sentence to a word a line."""
+    return ' class="dk-long"' if isinstance(value, str) and len(value) > 60 else ""
+
+
 def _grid(headings: Iterable[str], lines: Iterable[str], kind: str = "") -> str:
     head, body = "".join(headings), "".join(f"<tr>{row}</tr>" for row in lines)
     return (
@@ -96,7 +101,7 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str]) -> str:
         (f"<th{style}>{escape(str(name))}</th>" for name, style in columns),
         (
             "".join(
-                f"<td{style}>{escape(_cell(value, formats.get(name)))}</td>"
+                f"<td{style or _room(value)}>{escape(_cell(value, formats.get(name)))}</td>"
                 for (name, style), value in zip(columns, row, strict=True)
             )
             for row in frame.itertuples(index=False)

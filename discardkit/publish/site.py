@@ -26,6 +26,9 @@ SIMULATED_BANNER = (
     "papers' printed tables."
 )
 
+# Web hosts drop hidden files, which the manifest would miss. The rest are MathJax's unused builds.
+_UNWANTED = (".*", "mml-*.js", "tex-mml-*.js", "tex-svg*.js", "tex-chtml-full*.js")
+
 
 def render(root: Path, chapters: list[Chapter], data: str, folder: Path) -> None:
     """Add the HTML pages to `folder`, which holds the runs in runs/. A Sphinx warning fails."""
@@ -57,8 +60,8 @@ def render(root: Path, chapters: list[Chapter], data: str, folder: Path) -> None
         for name in ("page.css", "book.css"):
             shutil.copy(STATIC / name, source / "_static")
         _jupyter_book(source)
-        hidden = shutil.ignore_patterns(".*")  # Web hosts drop these, and the manifest lists all.
-        shutil.copytree(source / "_build" / "html", folder, ignore=hidden, dirs_exist_ok=True)
+        unwanted = shutil.ignore_patterns(*_UNWANTED)
+        shutil.copytree(source / "_build" / "html", folder, ignore=unwanted, dirs_exist_ok=True)
     listings.write(folder / "code")
 
 

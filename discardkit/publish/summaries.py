@@ -61,7 +61,7 @@ def scoreboard(runs: dict[str, Run], left_out: list[str]) -> list[Any]:
         ),
     ]
     for name, table in chapters.items():
-        headings = ["Claim, and where", "The paper", "We get", "Tolerance", "Verdict"]
+        headings = ["Claim, and where", "Verdict", "The paper", "We get", "Tolerance"]
         rows = [_claim(row, runs[row.run]) for row in table.itertuples()]
         grid = markup.rows(headings, rows, "dk-scores") if rows else "<p>None is checked here.</p>"
         page += [cells.heading(runs[name].title), cells.html(grid)]
@@ -70,10 +70,10 @@ def scoreboard(runs: dict[str, Run], left_out: list[str]) -> list[Any]:
 
 def _claim(row: Any, run: Run) -> tuple[str, ...]:
     link = markup.link(f"{run.name}.html#dk-claims", row.claim)
-    note = "<small>not converged</small>" if _is_unconverged(run) else ""
+    note = "<small>unconverged</small>" if _is_unconverged(run) else ""
     claim = Html(f"{link}<small>{escape(row.where)}</small>")
     verdict = Html(markup.verdict(row.verdict) + note)
-    return claim, row.paper, row.ours or "–", row.tolerance or "–", verdict
+    return claim, verdict, row.paper, row.ours or "–", row.tolerance or "–"
 
 
 def status(runs: dict[str, Run], left_out: list[str]) -> list[Any]:
@@ -108,7 +108,7 @@ def status(runs: dict[str, Run], left_out: list[str]) -> list[Any]:
 def _convergence(run: Run) -> Html:
     converged, table = run.manifest.get("converged"), run.table("convergence")
     if converged is None:
-        return Html("no fit of its own")
+        return Html("does not apply")
     html = markup.badge("met", "yes") if converged else markup.badge("not met", "no")
     if isinstance(table, pd.DataFrame):
         share = (table["divergences"] / table["draws"]).max()
