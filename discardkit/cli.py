@@ -1,7 +1,4 @@
-"""The `discardkit` command. Exit status: 0 done, 2 bad input or usage, 1 any other failure.
-
-Each command imports what it needs when called, so that `--help` answers at once.
-"""
+"""The `discardkit` command. Exit status: 0 done, 2 bad input or usage, 1 any other failure."""
 
 import argparse
 import io
@@ -11,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from discardkit import __version__, checks
+from discardkit import __version__, commands
 from discardkit.errors import DataError, InputError, RunError
 from discardkit.intake import NOTEBOOKS
 
@@ -25,10 +22,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if unknown:
         parser.error(
             f"unrecognized arguments: {' '.join(unknown)}\nA notebook's parameters go to `run` "
-            'alone, as in -p effort full. Put a list in quotes: -p fbar_ages "[2, 4]".'
+            'and `batch` alone, as in -p effort full. Put a list in quotes: -p fbar_ages "[2, 4]".'
         )
     try:
-        options.command(options)
+        return options.command(options) or 0
     except (InputError, DataError, RunError) as error:
         print(f"discardkit: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
@@ -38,7 +35,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("discardkit: stopped. Earlier results are untouched.", file=sys.stderr)
         return 1
-    return 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -46,15 +42,15 @@ def _parser() -> argparse.ArgumentParser:
         prog="discardkit", description="Estimate fish discards by published methods."
     )
     parser.add_argument("--version", action="version", version=f"discardkit {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    choices = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(function: Any) -> argparse.ArgumentParser:
-        name, summary = function.__name__.lstrip("_"), function.__doc__
-        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        name, summary = function.__name__.removesuffix("_command"), function.__doc__
+        sub = choices.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.set_defaults(command=function)
         return sub
 
-    build = command(_build)
+    build = command(commands.build_command)
     build.add_argument(
         "--effort",
         choices=["quick", "full"],
@@ -71,26 +67,45 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument(
         "--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: _build/html"
     )
-    build.add_argument("--jobs", type=int, metavar="N", help="notebooks to run at once")
+    _add_scheduling(build)
 
-    run = command(_run)
-    run.add_argument("notebook", metavar="NOTEBOOK", help="a name such as ald, or an .ipynb file")
-    run.add_argument(
-        "-p",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="set a parameter",
-    )
-    run.add_argument(
-        "-f", type=Path, metavar="PARAMETERS.yml", help="parameters; -p overrides them"
-    )
+    run = command(commands.run_command)
+    _add_notebook(run)
     run.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="the run folder to write"
     )
 
-    check = command(_check)
+    batch = command(commands.batch_command)
+    _add_notebook(batch)
+    batch.add_argument(
+        "inputs", nargs="+", metavar="INPUT", help="paths, patterns with *, or codes"
+    )
+    batch.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write")
+    _add_scheduling(batch)
+
+    verify = command(commands.verify_command)
+    verify.add_argument("folder", type=Path, metavar="DIR")
+    verify.add_argument("--rerun", action="store_true", help="also repeat the runs, and compare")
+    many: dict[str, Any] = {"type": Path, "action": "append", "default": []}
+    verify.add_argument("--inputs", metavar="PATH", help="where the author's own data are", **many)
+    verify.add_argument("--notebook", metavar="FILE", help="the author's own, if trusted", **many)
+    verify.add_argument("--jobs", type=int, metavar="N", help="notebooks to run at once")
+
+    edition = command(commands.edition_command)
+    edition.add_argument("book", type=Path, metavar="BOOK", help="a built book")
+    edition.add_argument("site", type=Path, metavar="SITE", help="the folder of editions")
+
+    record = command(commands.record_command)
+    record.add_argument("book", type=Path, metavar="BOOK", help="a full build on real data")
+    record.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="the folder to write"
+    )
+
+    command(commands.cache_command).add_argument(
+        "action", nargs="?", choices=["show", "clear"], default="show"
+    )
+
+    check = command(commands.check_command)
     check.add_argument("path", metavar="PATH", help="a folder, a file, or a stock's code")
     check.add_argument("--json", action="store_true", help="print JSON, for scripts")
     check.add_argument(
@@ -100,74 +115,35 @@ def _parser() -> argparse.ArgumentParser:
         help="read it as this notebook's input (default: tell from the files)",
     )
 
-    new = command(_new)
+    new = command(commands.new_command)
     new.add_argument("notebook", metavar="NOTEBOOK", help=", ".join(NOTEBOOKS))
     new.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
 
-    data = command(_data)
+    data = command(commands.data_command)
     data.add_argument("action", choices=["list", "fetch"])
     data.add_argument("names", nargs="*", metavar="NAME", help="data sets (default: all)")
     data.add_argument("--to", type=Path, metavar="DIR", help="also copy one data set's files here")
     return parser
 
 
-def _build(options: argparse.Namespace) -> None:
-    """Run every notebook and render the book."""
-    from discardkit.publish.build import build
-
-    jobs = None if options.jobs is None else checks.whole("--jobs", options.jobs, 1, 60)
-    build(options.out, options.effort, options.data, options.only, jobs)
-    print(f"Open {options.out.resolve() / 'index.html'}")
-
-
-def _run(options: argparse.Namespace) -> None:
-    """Run one notebook, and write its report and results."""
-    from discardkit.publish.runs import run
-    from discardkit.publish.sources import find_notebook
-    from discardkit.readers.files import read_yaml
-
-    notebook = find_notebook(options.notebook)
-    given = (read_yaml(options.f) if options.f else {}) | dict(options.p)
-    if run(notebook, given, options.out).get("converged") is False:
-        print("The fit has not converged. The top of the report says what to try.")
-    print(f"Open {options.out.resolve() / 'report.html'}")
+def _add_notebook(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "notebook", metavar="NOTEBOOK", help="a name such as ald, or an .ipynb file"
+    )
+    command.add_argument(
+        "-p",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter",
+    )
+    command.add_argument(
+        "-f", type=Path, metavar="PARAMETERS.yml", help="parameters; -p overrides them"
+    )
 
 
-def _check(options: argparse.Namespace) -> None:
-    """Read an input, show what was understood, and list its problems."""
-    from discardkit.intake.check import check
-
-    if options.notebook is not None:
-        checks.choice("--for", options.notebook, NOTEBOOKS)
-    summary = check(options.path, options.notebook)
-    print(summary.as_json() if options.json else summary.as_text(), flush=True)
-    if count := len(summary.found.problems):
-        if options.json:  # Its reader may be a script, so people are told too.
-            summary.found.raise_any()
-        raise InputError(f"{count} problem{'s' * (count > 1)} to fix, listed above.")
-
-
-def _new(options: argparse.Namespace) -> None:
-    """Write a small working example of a notebook's input, to edit."""
-    from discardkit.intake.new import new
-
-    print(new(checks.choice("NOTEBOOK", options.notebook, NOTEBOOKS), options.folder))
-
-
-def _data(options: argparse.Namespace) -> None:
-    """List the public data sets, or download them."""
-    from discardkit.datasets.registry import dataset, datasets, fetch_all
-
-    chosen = [dataset(name) for name in options.names or datasets()]
-    if options.to and (options.action != "fetch" or len(options.names) != 1):
-        raise InputError("--to goes with fetch and one name: discardkit data fetch NAME --to DIR.")
-    if options.action == "fetch":
-        fetch_all(group.name for group in chosen)
-    for group in chosen:
-        held = sum(file.is_intact() for file in group.files)
-        print(f"{group.name}: {held} of {len(group.files)} files here and verified")
-        if options.action == "list":
-            print(f"    {group.title}\n    {group.credit}; licence: {group.licence}")
-        if options.to:
-            group.copy_to(options.to)
-            print(f"Copied to {options.to}. Credit: {group.credit}; licence: {group.licence}")
+def _add_scheduling(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--jobs", type=int, metavar="N", help="notebooks to run at once")
+    command.add_argument("--no-cache", action="store_true", help="reuse nothing, and keep nothing")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

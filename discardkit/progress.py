@@ -4,4 +4,4 @@ import sys
 
 
 def report(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    print(f"{message}\n", end="", file=sys.stderr, flush=True)  # One write, as threads share it.

@@ -1,18 +1,18 @@
 """Build the book: choose the data, run every page's notebook, and render what was run."""
 
-import multiprocessing
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from discardkit import machine
 from discardkit.datasets.registry import fetch_all
-from discardkit.errors import ChecksumError, DataError
+from discardkit.errors import ChecksumError, DataError, InputError
 from discardkit.progress import report
-from discardkit.publish import folders, runs, site
-from discardkit.publish.contents import Chapter, Entry, read_chapters
+from discardkit.publish import cluster, folders, keys, origin, site
+from discardkit.publish.cache import Cache
+from discardkit.publish.contents import Chapter, read_chapters
+from discardkit.publish.runs import Job
+from discardkit.publish.schedule import Schedule
 from discardkit.publish.sources import ROOT, find_notebook
-
-MOST_JOBS = 4  # By default. Each job is a kernel of about 1 GB.
 
 
 def build(
@@ -22,15 +22,27 @@ def build(
     only: str | None = None,
     jobs: int | None = None,
     root: Path = ROOT,
+    *,
+    cache: bool = True,
+    scheduler: str | None = None,
 ) -> None:
     """Write the book to `out`, replacing an earlier one only if every step succeeds."""
-    chapters = read_chapters(root, only)
-    with folders.replacing(out) as folder:
+    chapters, kept = read_chapters(root, only), Cache(cache)
+    with cluster.computer(scheduler, jobs) as (slots, compute), folders.replacing(out) as folder:
         data = _settle_data(data, chapters)
-        _run_pages(chapters, data, effort, jobs or min(MOST_JOBS, machine.cores()), folder, root)
-        report("Rendering the pages")
-        site.render(root, chapters, data, folder)
-        folders.write_manifest(folder, "book", {"effort": effort, "data": data})
+        pages = [job for chapter in chapters for job in _jobs(chapter, data, effort, root)]
+        outcome = Schedule(folder, kept, slots, compute).make(pages, guesses=_recorded_times(root))
+        key = keys.site_key(root, folder, data, [chapter.name for chapter in chapters])
+        if kept.restore(key, folder):
+            report("The pages are unchanged, so they are taken from the cache")
+        else:
+            report("Rendering the pages")
+            before = set(folders.files_in(folder))
+            site.render(root, chapters, data, folder)
+            added = [name for name in folders.files_in(folder) if name not in before]
+            kept.store(key, folder, added, {"kind": "pages"})
+        facts = {"effort": effort, "data": data, **origin.revision()}
+        folders.write_manifest(folder, "book", facts | {"reused": sorted(outcome.reused)})
 
 
 def _settle_data(data: str, chapters: list[Chapter]) -> str:
@@ -46,33 +58,25 @@ def _settle_data(data: str, chapters: list[Chapter]) -> str:
     return "real"
 
 
-def _run_pages(
-    chapters: list[Chapter], data: str, effort: str, jobs: int, folder: Path, root: Path
-) -> None:
+def _jobs(chapter: Chapter, data: str, effort: str, root: Path) -> list[Job]:
     """A notebook that takes `runs` reads its chapter's other runs, so it waits for them."""
-    waiting: dict[str, tuple[Entry, set[str]]] = {}
-    for chapter in chapters:
-        pages = [page for page in chapter.pages_for(data) if page.notebook]
-        sources = {page.name for page in pages if not page.takes("runs", root)}
-        waiting |= {p.name: (p, set() if p.name in sources else sources) for p in pages}
-    total, done = len(waiting), set[str]()
-    running: dict[Future[None], str] = {}
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
-        while waiting or running:
-            ready = [page for page, needs in waiting.values() if needs <= done]
-            for page in ready[: jobs - len(running)]:
-                del waiting[page.name]
-                running[pool.submit(_run_page, page, effort, folder, root)] = page.name
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                if future.exception() and len(running) > 1:
-                    report(f"[{running[future]}] failed. Waiting for the runs under way to end.")
-                future.result()
-                done.add(running.pop(future))
-                report(f"{len(done)} of {total} pages computed")
+    pages = [page for page in chapter.pages_for(data) if page.notebook]
+    sources = tuple(page.name for page in pages if not page.takes("runs", root))
+    datasets = tuple(chapter.datasets) if data == "real" else ()
+    jobs = []
+    for page in pages:
+        offered = {"effort": effort, "runs": "runs"}
+        given = {name: value for name, value in offered.items() if page.takes(name, root)}
+        notebook = find_notebook(page.notebook or page.name, root)
+        job = Job.of(page.name, notebook, given | page.parameters, datasets=datasets)
+        jobs.append(job if page.name in sources else replace(job, needs=sources))
+    return jobs
 
 
-def _run_page(page: Entry, effort: str, folder: Path, root: Path) -> None:
-    offered = {"effort": effort, "runs": "runs"}
-    given = {name: value for name, value in offered.items() if page.takes(name, root)}
-    notebook = find_notebook(page.notebook or page.name, root)
-    runs.execute(notebook, given | page.parameters, folder / "runs" / page.name, page.name, folder)
+def _recorded_times(root: Path) -> dict[str, float]:
+    """How long each run of the reference record took, which orders a first build."""
+    times = {}
+    for path in root.glob(f"reference/runs/*/{folders.MANIFEST}"):
+        with suppress(InputError, KeyError):
+            times[path.parent.name] = folders.read_manifest(path.parent)["seconds"]
+    return times

@@ -1,15 +1,17 @@
 """Output folders: filled aside, listed in a manifest, and swapped in only when complete."""
 
 import json
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from discardkit import __version__
 from discardkit.errors import InputError, RunError
+from discardkit.publish.locks import locked
 from discardkit.publish.origin import digest, digest_of
 
 FORMAT = 1
@@ -18,9 +20,19 @@ MANIFEST = "manifest.json"
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".ipynb_checkpoints"}
 
 
+class NewerFormatError(InputError):
+    """The folder is sound, as far as anyone knows, but this release cannot read it."""
+
+
 def files_in(folder: Path) -> list[str]:
     inside = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     return sorted(path.as_posix() for path in inside if not _LITTER.intersection(path.parts))
+
+
+def is_inside(name: str) -> bool:
+    """Whether a name from elsewhere stays below the folder that it is joined to, on any system."""
+    path = PureWindowsPath(name)
+    return bool(path.parts) and not path.anchor and ".." not in path.parts and "\0" not in name
 
 
 def checksum(manifest: dict[str, Any]) -> str:
@@ -46,7 +58,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError("this is not a folder that discardkit wrote.", folder) from None
     if is_newer:
-        raise InputError("a newer discardkit wrote this folder. Upgrade to read it.", folder)
+        raise NewerFormatError("a newer discardkit wrote this folder. Upgrade to read it.", folder)
     return manifest
 
 
@@ -64,27 +76,65 @@ def _check_replaceable(out: Path) -> None:
         raise InputError(f"it holds {others[0]}, which discardkit did not write. {advice}", out)
 
 
+def _lock(out: Path, tag: str = "swap") -> Path:
+    return out.with_name(f".{out.name}.{tag}.lock")
+
+
+def _aside(out: Path, state: str, tag: str) -> Path:
+    return out.with_name(f"{out.name}.{state}-{tag}")
+
+
+def _sweep(out: Path) -> None:
+    """Clear what stopped or failed attempts left beside `out`. Finished results stay."""
+    pattern = re.escape(out.name) + r"\.(unfinished|old)-([0-9a-f]{6})"
+    for left in sorted(out.parent.iterdir()):
+        if not (found := re.fullmatch(pattern, left.name)):
+            continue
+        if found[1] == "old" and not _lock(out, found[2]).exists():
+            continue  # A killed attempt leaves its lock, so this is the user's own copy.
+        with locked(_lock(out, found[2]), 0) as is_abandoned:
+            is_finished = (left / MANIFEST).exists()
+            if is_abandoned and found[1] == "old" and is_finished and not out.exists():
+                left.rename(out)  # It was killed in the middle of the swap.
+            elif is_abandoned and (found[1] == "old" or not is_finished):
+                shutil.rmtree(left, ignore_errors=True)
+
+
 @contextmanager
 def replacing(out: Path) -> Iterator[Path]:
     """A folder to fill, which becomes `out` if no error is raised. Otherwise `out` is untouched.
 
-    After a RunError the unfinished folder is kept beside `out`, for finding the fault.
+    After a RunError the unfinished folder is kept beside `out` until the next attempt, for
+    finding the fault. Of two attempts at once, the later to finish stands.
     """
-    out = out.resolve()
-    _check_replaceable(out)
-    tag = secrets.token_hex(3)
-    fresh, old = (out.with_name(f"{out.name}.{state}-{tag}") for state in ("unfinished", "old"))
-    try:
-        fresh.mkdir(parents=True)
-    except OSError as error:
-        raise InputError(f"nothing can be written here: {error.strerror}.", out.parent) from None
-    try:
-        yield fresh
-    except RunError as error:
-        raise RunError(f"{error}\nWhat was done so far is in {fresh}") from None
-    except BaseException:
-        shutil.rmtree(fresh, ignore_errors=True)
-        raise
+    out, tag = out.resolve(), secrets.token_hex(3)
+    if not out.name:
+        _check_replaceable(out)
+    fresh, old = _aside(out, "unfinished", tag), _aside(out, "old", tag)
+    with ExitStack() as held:
+        try:
+            out.parent.mkdir(parents=True, exist_ok=True)
+            with locked(_lock(out)):
+                _sweep(out)
+                _check_replaceable(out)
+                held.enter_context(locked(_lock(out, tag)))
+                fresh.mkdir()
+        except OSError as error:
+            problem = f"nothing can be written here: {error.strerror}."
+            raise InputError(problem, out.parent) from None
+        try:
+            yield fresh
+        except RunError as error:
+            raise RunError(f"{error}\nWhat was done so far is in {fresh}") from None
+        except BaseException:
+            shutil.rmtree(fresh, ignore_errors=True)
+            raise
+        with locked(_lock(out)):
+            _swap(fresh, out, old)
+        shutil.rmtree(old, ignore_errors=True)
+
+
+def _swap(fresh: Path, out: Path, old: Path) -> None:
     try:
         _check_replaceable(out)
         if out.exists():
@@ -97,4 +147,3 @@ def replacing(out: Path) -> Iterator[Path]:
             f"{out} could not be replaced; one of its files may be open. ({error})\n"
             f"The new results are in {fresh}"
         ) from None
-    shutil.rmtree(old, ignore_errors=True)

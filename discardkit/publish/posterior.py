@@ -24,9 +24,10 @@ def write_posterior(
         while group in groups:
             group += "_"
         groups.add(group)
-        _tidy(table).assign_attrs(table=name).to_netcdf(
-            path, mode="a", group=group, engine="h5netcdf"
-        )
+        tidy = _tidy(table).assign_attrs(table=name)
+        for column in tidy.data_vars.values():  # Text packs only as rows of characters.
+            column.encoding = {"zlib": True} | ({"dtype": "S1"} if column.dtype.kind == "U" else {})
+        tidy.to_netcdf(path, mode="a", group=group, engine="h5netcdf")
 
 
 def _tidy(table: pd.DataFrame) -> xr.Dataset:

@@ -19,7 +19,7 @@ from discardkit.publish.kernel import Setting, run_cells
 from discardkit.publish.privacy import Scrubber, public
 from discardkit.publish.protocol import BRIEF, RECORD, TRACE
 from discardkit.publish.report import write_report
-from discardkit.publish.sources import code_digest, notebook_defaults
+from discardkit.publish.sources import code_digest, is_injected, notebook_defaults
 
 EXECUTED = "notebook.ipynb"
 
@@ -91,7 +91,9 @@ def compute(job: Job, folder: Path, setting: Setting) -> Computed:
     if not trace and any(cell.cell_type == "code" and cell.source for cell in executed.cells):
         raise RunError(f"{job.name} ran, but its kernel did not say which files it had read.")
     read, uses = inputs.classify(trace.get("files", {}), paths, cwd / "runs" if job.needs else None)
-    scrub = Scrubber(values, job.shown, cwd, folder)
+    own = [Path(name) for name in uses if Path(name).is_absolute()]
+    beside = [path.parent for path in own if not any(map(path.is_relative_to, paths))]
+    scrub = Scrubber(values, job.shown, cwd, folder, *beside)
     facts |= {
         "seconds": round(time.monotonic() - began, 1),
         "python": platform.python_version(),
@@ -132,10 +134,6 @@ def _taken(path: Path) -> dict[str, Any]:
     return content
 
 
-def _is_injected(cell: Any) -> bool:
-    return "injected-parameters" in cell.metadata.get("tags", [])
-
-
 def _cleaned(executed: Any, job: Job, scrub: Scrubber) -> Any:
     executed = nbformat.from_dict(scrub(executed))
     given = {name: job.shown[name] for name in job.given}
@@ -145,7 +143,7 @@ def _cleaned(executed: Any, job: Job, scrub: Scrubber) -> Any:
         parameters=json.loads(json.dumps(given, default=str)),
     )
     for cell in executed.cells:
-        if _is_injected(cell) and given:
+        if is_injected(cell) and given:
             cell.source = translate_parameters("python3", "python", given, "Parameters")
         if "outputs" in cell:  # Progress has been relayed, and warnings name local paths.
             cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]
@@ -159,11 +157,11 @@ def _spliced(source: list[Any], executed: list[Any]) -> list[Any]:
     for cell in source:
         if cell.cell_type != "code":
             cells.append(cell)
-        elif not _is_injected(cell):
-            while _is_injected(code[0]):
+        elif not is_injected(cell):
+            while is_injected(code[0]):
                 cells.append(code.pop(0))
             cells.append(code.pop(0))
-            if code and _is_injected(code[0]):
+            if code and is_injected(code[0]):
                 cells.append(code.pop(0))
     return cells + code
 

@@ -36,7 +36,13 @@ def notebook_defaults(path: Path) -> dict[str, Any]:
         raise InputError("this is not a notebook with plain values as parameters.", path) from None
 
 
+def is_injected(cell: Any) -> bool:
+    return "injected-parameters" in cell.metadata.get("tags", [])
+
+
 def code_digest(path: Path) -> str:
     """The SHA-256 of a notebook's code cells, which an edit to its prose leaves as it is."""
     cells = (cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code")
-    return digest_of([[cell.source, cell.metadata.get("tags", [])] for cell in cells])
+    return digest_of(
+        [[cell.source, cell.metadata.get("tags", [])] for cell in cells if not is_injected(cell)]
+    )

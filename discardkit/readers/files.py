@@ -2,8 +2,12 @@
 
 import codecs
 import hashlib
+import os
 import re
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -16,12 +20,31 @@ LARGEST_FILE = 100_000_000  # bytes
 LARGEST_SETTINGS = 1_000_000  # bytes of TOML or YAML
 MOST_YAML_VALUES = 100_000  # With every alias written out.
 
+CARRIED_VARIABLE = "DISCARDKIT_CARRIED"  # On a worker, the folder of another computer's files.
+
 _opened: dict[Path, str] = {}
+_watched: ContextVar[list[Path] | None] = ContextVar("watched", default=None)
 
 
 def opened() -> dict[Path, str]:
     """The SHA-256 of each file that this process has read."""
     return dict(_opened)
+
+
+@contextmanager
+def watching() -> Iterator[list[Path]]:
+    """Collects the files that this thread reads, by the names under which they are asked for."""
+    read: list[Path] = []
+    token = _watched.set(read)
+    try:
+        yield read
+    finally:
+        _watched.reset(token)
+
+
+def carried_name(path: Path) -> str:
+    """An absolute path as a relative one. A drive such as C: starts it afresh, on any system."""
+    return re.sub(r"^(?:.*/)?([A-Za-z]):/", r"\1/", path.as_posix()).lstrip("/")
 
 
 def read_bytes(path: Path, largest: int | None = None) -> bytes:
@@ -39,6 +62,8 @@ def read_bytes(path: Path, largest: int | None = None) -> bytes:
     except OSError as error:
         raise InputError(f"the file cannot be read: {error.strerror}.", path) from None
     _opened[path.resolve()] = hashlib.sha256(content).hexdigest()
+    if (read := _watched.get()) is not None:
+        read.append(Path(os.path.abspath(path)))  # noqa: PTH100
     return content
 
 
@@ -51,7 +76,14 @@ def not_found(path: Path) -> InputError:
 
 
 def any_case(path: Path) -> Path:
-    """`path`, or the one file whose name differs only in case: lists made on Windows have these."""
+    """`path`, or the one file whose name differs only in case: lists made on Windows have these.
+
+    On a worker, a full path that a description gives leads to the copy that came with the task.
+    """
+    if carried := os.environ.get(CARRIED_VARIABLE):
+        is_here = path.is_relative_to(Path(carried).parent) and ":/" not in path.as_posix()[2:]
+        if not is_here and not path.is_relative_to(Path(__file__).parents[1]):
+            path = Path(carried, carried_name(path))
     if path.exists() or not path.parent.is_dir():
         return path
     matches = [other for other in path.parent.iterdir() if other.name.lower() == path.name.lower()]
