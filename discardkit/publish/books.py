@@ -9,8 +9,8 @@ import pandas as pd
 
 from discardkit.errors import InputError
 from discardkit.publish import folders
+from discardkit.publish.audit import Audit, check_files
 from discardkit.publish.claims import DIFFERS, NOT_TESTABLE, REPRODUCED
-from discardkit.publish.origin import digest
 from discardkit.publish.results import read_result
 
 VERDICTS = [REPRODUCED, DIFFERS, NOT_TESTABLE]
@@ -36,12 +36,10 @@ def intact(folder: Path, kind: str) -> dict[str, Any]:
     manifest = folders.read_manifest(folder)
     if manifest.get("kind") != kind:
         raise InputError(f"this is a {manifest.get('kind')} folder, and not a {kind}.", folder)
-    held = {name: digest(folder / name) for name in folders.files_in(folder)}
-    listed = manifest["outputs"] | {folders.MANIFEST: held[folders.MANIFEST]}
-    if manifest.get("checksum") not in (None, folders.checksum(manifest)):
-        listed[folders.MANIFEST] = None
-    if faults := [name for name in listed | held if listed.get(name) != held.get(name)]:
-        problem = f"{faults[0]} is changed, missing or added since this {kind} was written."
+    audit = Audit()
+    check_files(folder, "", audit)
+    if audit.faults:
+        problem = f"this {kind} does not match its manifest ({audit.faults[0]})."
         raise InputError(f"{problem} `discardkit verify` lists every fault.", folder)
     return manifest
 

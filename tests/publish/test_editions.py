@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from discardkit.chapters import headline
+from discardkit.cli import main
 from discardkit.errors import InputError
 from discardkit.publish import books, editions, folders, reference, summaries
 from discardkit.publish.contents import read_chapters
@@ -164,7 +165,7 @@ def test_what_is_refused_leaves_everything_as_it_was(book, tmp_path):
             editions.add(source, target)
     (good / "index.html").write_text("edited")
     for command in (editions.add, reference.write):
-        with pytest.raises(InputError, match=r"index\.html is changed"):
+        with pytest.raises(InputError, match=r"changed: index\.html"):
             command(good, tmp_path / "new")
     assert not (tmp_path / "new").exists()
 
@@ -176,7 +177,7 @@ def test_the_record_keeps_results_and_no_data(book, tmp_path):
             reference.write(unfit, record)
     with pytest.raises(InputError, match="overlaps the book"):
         reference.write(full, full)
-    reference.write(full, record)
+    assert main(["record", str(full), "--out", str(record)]) == 0
     held = contents(record / "runs/ald-cod-6a")
     assert {Path(name).stem for name in held} == {"manifest", "claims", "convergence", "summary"}
     assert b"observed" not in held["results/summary.csv"]
@@ -197,7 +198,7 @@ def test_the_record_keeps_results_and_no_data(book, tmp_path):
     assert "ald-cod-6a (not converged)" in (tmp_path / headline.PICTURE).read_text("utf-8")
 
     (record / "runs/ald/results/summary.csv").write_text("edited")
-    assert "summary.csv is changed" in page(full)
+    assert "changed: runs/ald/results/summary.csv" in page(full)
 
 
 def test_the_readme_shows_the_committed_record():

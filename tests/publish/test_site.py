@@ -21,7 +21,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from discardkit.publish import api, books, editions, folders, parameters, repeat
+from discardkit import __version__
+from discardkit.cli import main
+from discardkit.publish import api, books, folders, parameters, repeat
 from discardkit.publish.agreement import compare
 from discardkit.publish.build import build
 from discardkit.publish.sources import ROOT
@@ -143,10 +145,11 @@ def site(book):
     del manifest["checksum"]
     (older / "manifest.json").write_text(json.dumps(manifest))
     site = book.parent / "www" / "our book"
-    old, new = editions.add(older, site), editions.add(book, site)
-    for edition in (old, new, site / "latest"):
-        books.intact(edition, "book")
-    return site, new.name
+    for each in (older, book):
+        assert main(["edition", str(each), str(site)]) == 0
+    for edition in ("0.1.0", __version__, "latest"):
+        books.intact(site / edition, "book")
+    return site, __version__
 
 
 @pytest.fixture
