@@ -52,8 +52,8 @@ def pack(job: Job, setting: Setting, reader: Reader | None = None) -> Parcel:
     if cwd := setting.cwd:
         sources |= {f"cwd/{name}": cwd / name for name in folders.files_in(cwd)}
     try:
-        for file in (file for name in job.datasets for file in dataset(name).files):
-            sources[f"data/{file.repo}/{file.path}"] = file.fetch()
+        for public in (file for name in job.datasets for file in dataset(name).files):
+            sources[f"data/{public.repo}/{public.path}"] = public.fetch()
     except ChecksumError:
         raise
     except DataError:  # A made-up input needs none, and any other run will say what it lacks.
