@@ -113,6 +113,8 @@ def _parsed(content: bytes) -> Any:
     content = _unpacked(content)
     from rdata import parser  # Slow to import, and most stocks are text.
 
+    from discardkit.readers.r_parser import parse
+
     room = LARGEST_UNPACKED
 
     def bounded(expand: Any) -> Any:
@@ -131,7 +133,7 @@ def _parsed(content: bytes) -> Any:
         for name, expand in parser.DEFAULT_ALTREP_MAP.items()
     }
     with warnings.catch_warnings(action="ignore"):
-        return parser.parse_data(content, altrep_constructor_dict=expanders).object
+        return parse(content, expanders)
 
 
 _parsed_once = lru_cache(maxsize=2)(_parsed)
