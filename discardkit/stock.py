@@ -12,6 +12,8 @@ from discardkit.errors import InputError
 
 __all__ = ["Stock", "Survey"]
 
+RECENT = 5  # The years over which recent F is judged.
+
 NUMBERS = ("landings", "discards", "bycatch")
 WEIGHTS = ("landings_weight", "discard_weight", "stock_weight")
 SHARES = ("maturity", "f_before_spawning", "m_before_spawning")

@@ -1,13 +1,12 @@
-"""A PyMC model as machine code that serves any data of any size.
+"""Any PyMC model as machine code that the sampler can call, with no C compiler.
 
-nutpie's own compiler fixes the sizes of the parameters, so each data set would be compiled anew.
-Here sizes and `pm.Data` are arguments, and PyTensor's disk cache serves later processes.
-That cache is lost if the gradient holds one of SciPy's special functions, such as digamma.
+The same model is compiled once on a computer, where nutpie's own compiler would do so in each
+process. That cache is lost if the gradient holds a special function of SciPy's, such as digamma.
 """
 
 import hashlib
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -33,12 +32,7 @@ def _cache_lock() -> FileLock:
     return FileLock(pytensor.config.base_compiledir / "discardkit.lock")
 
 
-def _rewritten(model: pm.Model, inputs: list[Any], outputs: list[Any]) -> Any:
-    """The optimised function, kept on disk under a hash of the graph that it came from.
-
-    PyTensor orders its sums differently in each process. Left alone, that would defeat Numba's
-    cache, and the rounding would make one seed give different draws.
-    """
+def _digest(model: pm.Model, inputs: list[Any], outputs: list[Any]) -> str:
     text = pytensor.dprint([*inputs, *outputs], file="str", print_type=True)
     digest = hashlib.sha256(
         f"{pm.__version__} {pytensor.__version__} {model.check_bounds} {text}".encode()
@@ -46,7 +40,16 @@ def _rewritten(model: pm.Model, inputs: list[Any], outputs: list[Any]) -> Any:
     for leaf in graph_inputs(outputs):
         if isinstance(getattr(leaf, "data", None), np.ndarray):  # The text abridges constants.
             digest.update(leaf.data.tobytes())
-    path = pytensor.config.compiledir / f"discardkit-{digest.hexdigest()}.pickle"
+    return digest.hexdigest()
+
+
+def _rewritten(model: pm.Model, inputs: list[Any], outputs: list[Any], digest: str) -> Any:
+    """The optimised function, kept on disk under the digest of the graph that it came from.
+
+    PyTensor orders its sums differently in each process. Left alone, that would defeat Numba's
+    cache, and the rounding would make one seed give different draws.
+    """
+    path = pytensor.config.compiledir / f"discardkit-{digest}.pickle"
     with _cache_lock(), _deep_recursion():
         if not path.exists():
             with model:
@@ -89,55 +92,40 @@ class _Function:
         self._shared = [leaf for leaf in graph_inputs(outputs) if hasattr(leaf, "get_value")]
         arguments = {shared: shared.type() for shared in self._shared}
         outputs = graph_replace(outputs, arguments) if arguments else outputs
-        self._jitted = _rewritten(model, [flat, layout, *arguments.values()], outputs).vm.jit_fn
+        inputs = [flat, layout, *arguments.values()]
+        self.digest = _digest(model, inputs, outputs)
+        self._jitted = _rewritten(model, inputs, outputs, self.digest).vm.jit_fn
         self._jitted.targetoptions["nogil"] = True  # So that chains run side by side in threads.
 
+    def data(self) -> list[np.ndarray]:
+        return [np.array(shared.get_value(), order="C") for shared in self._shared]
+
     def bind(self, layout: np.ndarray, example: np.ndarray) -> Callable[[np.ndarray], Any]:
-        """The function for the model's data as they stand now."""
-        data = [np.array(shared.get_value(), order="C") for shared in self._shared]
-        jitted = self._jitted
+        data, jitted = self.data(), self._jitted
         with _cache_lock():  # Numba compiles on the first call.
             jitted(example.copy(), layout, *data)
         return lambda flat: jitted(flat, layout, *data)
 
 
 class CompiledModel:
-    """Compiles a model once; `set_data` then swaps its data without compiling again."""
+    """A model, with its data as they stand, as the sampler takes it."""
 
     def __init__(self, model: pm.Model) -> None:
-        self.model = model
         logp = rewrite_pregrad(model.logp())
         gradient = pt.concatenate([g.ravel() for g in pytensor.grad(logp, model.value_vars)])
-        self._density = _Function(model, [logp, gradient])
         recorded = [*model.free_RVs, *model.deterministics]
-        self._names = [variable.name for variable in recorded]
-        self._values = _Function(model, model.replace_rvs_by_values(recorded))
-
-    def set_data(self, data: Point, coords: Mapping[str, Sequence[Any]]) -> None:
-        """New values for the model's `pm.Data`, and new labels for its dimensions."""
-        for dim, labels in coords.items():
-            self.model.set_dim(dim, len(labels), list(labels))
-        for name, values in data.items():
-            shared = self.model[name]
-            shared.set_value(np.asarray(values, shared.dtype))
-
-    def bind(self) -> "BoundModel":
-        return BoundModel(self.model, self._density, self._values, self._names)
-
-
-class BoundModel:
-    """A compiled model with one set of data."""
-
-    def __init__(
-        self, model: pm.Model, density: _Function, values: _Function, names: list[str]
-    ) -> None:
-        self._model, self._names = model, names
+        density = _Function(model, [logp, gradient])
+        values = _Function(model, model.replace_rvs_by_values(recorded))
+        self._model, self._names = model, [variable.name for variable in recorded]
         self._coords = {dim: list(labels) for dim, labels in model.coords.items() if labels}
         point = self._point({})
-        layout = [value.size for value in point] + [n for value in point for n in value.shape]
-        self.default_start = np.concatenate([value.ravel() for value in point])
-        self._density = density.bind(np.array(layout, "int64"), self.default_start)
-        self._values = values.bind(np.array(layout, "int64"), self.default_start)
+        sizes = [value.size for value in point] + [n for value in point for n in value.shape]
+        layout, start = np.array(sizes, "int64"), np.concatenate([v.ravel() for v in point])
+        self._density, self._values = density.bind(layout, start), values.bind(layout, start)
+        self._identity = [density.digest, layout, *density.data()]
+
+    def identity(self) -> list[Any]:
+        return self._identity
 
     def _point(self, values: Point) -> list[np.ndarray]:
         with pytensor.config.change_flags(mode="FAST_COMPILE"):

@@ -1,34 +1,51 @@
 """The only caller of the sampler: four chains of NUTS, run on until they converge."""
 
+import ctypes
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, Protocol
 
+import numba
 import numpy as np
 import nutpie
 import pandas as pd
 import xarray as xr
-from arviz_stats.base import array_stats
+from nutpie.compile_pymc import CompiledPyMCModel
 from nutpie.compiled_pyfunc import from_pyfunc
 
-from discardkit import checks, machine
+from discardkit import checks, ledger, machine
 from discardkit.convergence import DIVERGENCE_LIMIT, Convergence, effort_named
 from discardkit.errors import InputError
 from discardkit.progress import report
-from stan_free_models.compiled import CompiledModel, Point
+from stan_free_models import kept
+from stan_free_models.chains import Chains, diagnose, resampled, stride_for
+from stan_free_models.compiled import Point
 
 CHAINS = 4
-MOST_KEPT = 2_000  # Draws per chain. Longer runs are thinned to this.
 HIGHEST_TARGET = 0.95  # Beyond this, steps shrink faster than divergences do.
+LONGEST_ROUND = 8_000  # Draws per chain. The sampler holds a whole round in memory.
+MOST_RESTARTS = 2
+_LONG_WINDOW = 300  # Draws. Scales learnt from nutpie's usual 80 suit only the mode last visited.
+
+_VERSIONS = (nutpie.__version__, numba.__version__, Path(__file__).read_bytes())
 
 
 class Target(Protocol):
-    """A posterior over one flat vector of unconstrained numbers."""
+    """A posterior over one flat vector of unconstrained numbers.
 
-    def density(self, flat: np.ndarray) -> tuple[float, np.ndarray]:
+    It may also have `native()`, the density as compiled code, and `log_weights(flat)`, which turn
+    draws from a tilted density into draws from the posterior.
+    """
+
+    def density(self, flat: np.ndarray, /) -> tuple[float, np.ndarray]:
         """The log density and its gradient."""
+
+    def identity(self) -> list[Any]:
+        """All that the density depends on."""
 
     def flatten(self, values: Point) -> np.ndarray:
         """The flat vector with these values, and defaults for the rest."""
@@ -43,6 +60,7 @@ class Posterior:
 
     draws: xr.Dataset
     convergence: Convergence
+    chains: Chains
 
 
 def intervals(draws: xr.DataArray) -> pd.DataFrame:
@@ -60,97 +78,101 @@ def intervals(draws: xr.DataArray) -> pd.DataFrame:
 
 
 def sample(
-    compiled: CompiledModel | Target,
+    model: Target,
     reported: Sequence[str],
     *,
     effort: str,
     seed: int,
-    starts: Sequence[Point] | None = None,
+    starts: Sequence[Point] | np.ndarray | None = None,
     jitter: float = 1.0,
     target_accept: float = 0.8,
     depths: tuple[int, int] = (0, 10),
+    warm_up: int | None = None,
+    retune: Callable[[np.ndarray], tuple[Target, np.ndarray]] | None = None,
     label: str = "fit",
 ) -> Posterior:
-    """Sample the model with its data as they stand, until `reported` meet the effort's aim.
+    """Sample the model until `reported` meet the effort's aim.
 
-    `starts` has initial values by variable name for each chain. They are jittered by up to
-    `jitter` on the unconstrained scale. Each further round carries on from the end of the last
-    and doubles the draws, until the effort's budget is spent. If too many draws diverge, they
-    count as warm-up and the chains go on with smaller steps. The draws depend on the seed, and
-    not on the number of cores. `depths` bounds the doublings of a NUTS trajectory.
+    `starts` has, for each chain, a flat vector or initial values by variable name. The latter are
+    jittered by up to `jitter` on the unconstrained scale. Each further round carries on from the
+    end of the last and doubles the draws, until the effort's budget is spent. The draws so far
+    count as warm-up if too many diverge, and the chains then take smaller steps; or if they are
+    far from the aim, and `retune` can make a better target and starts from them. The draws depend
+    on the seed, and not on the number of cores. `depths` bounds the doublings of a trajectory.
     """
     aim = effort_named(effort)
     random = np.random.default_rng(checks.whole("seed", seed, 0))
-    model = compiled.bind() if isinstance(compiled, CompiledModel) else compiled
-    began = time.monotonic()
     positions = _positions(model, starts, jitter, random)
+    settings: dict[str, Any] = {"warm_up": warm_up or aim.warm_up, "depths": depths}
+    settings["target_accept"] = target_accept
 
-    chains, length, spent = _Chains.empty(positions), aim.first_draws, 0
+    chains, length, spent, restarts, seconds = None, aim.first_draws, 0, 0, 0.0
     while True:
         report(f"{label}: sampling {CHAINS} chains of {length:,} draws")
-        settings = {"target_accept": target_accept, "mindepth": depths[0], "maxdepth": depths[1]}
-        chains = chains.extended(_run(model, positions, aim.warm_up, length, random, **settings))
-        positions, spent = chains.flat[:, -1], spent + length
-        draws = model.variables(chains.flat)
-        counts = {"divergences": chains.divergences, "draws": CHAINS * chains.length}
-        verdict = Convergence(diagnose(draws, reported).assign(**counts), effort)
-        report(f"{label}: {verdict.figures} ({time.monotonic() - began:.0f} s)")
+        more = run_chains(model, positions, random, draws=length, **settings)
+        chains = chains.then(more) if chains else more
+        positions, spent, seconds = more.flat[:, -1], spent + length, seconds + more.seconds
+        posterior = judged(model, chains, reported, effort, random)
+        verdict = posterior.convergence
+        report(f"{label}: {verdict.figures} ({seconds:.0f} s)")
+
+        left = aim.most_draws - spent
+        may_restart = restarts < MOST_RESTARTS and left >= 2 * chains.length
         too_bold = verdict.divergent_share > DIVERGENCE_LIMIT and target_accept < HIGHEST_TARGET
-        if spent >= aim.most_draws or (verdict.converged and not too_bold):
-            draws.attrs.update(effort=effort, seed=seed, target_accept=target_accept)
-            return Posterior(draws, verdict)
-        if too_bold:
-            target_accept = min(HIGHEST_TARGET, (1 + target_accept) / 2)
-            chains = _Chains.empty(positions)
-        length = spent
+        if left <= 0 or (verdict.converged and not (too_bold and may_restart)):
+            break
+        length = min(chains.length, left, LONGEST_ROUND)
+        far = retune and not verdict.table["ess_bulk"].min() > aim.ess / 3
+        if may_restart and (too_bold or far):
+            if too_bold:
+                target_accept = min(HIGHEST_TARGET, (1 + target_accept) / 2)
+            if retune:
+                model, positions = retune(chains.flat)
+            settings["target_accept"], restarts, chains = target_accept, restarts + 1, None
+            length *= 1 if verdict.converged else 2
+        del posterior  # It may be hundreds of MB.
+
+    facts = {"seed": seed, "chains": CHAINS, **settings, "depths": list(depths)}
+    facts |= {"draws": chains.length, "thinning": chains.stride, "restarts": restarts}
+    posterior.draws.attrs.update(facts, effort=effort, sampler=f"nutpie {nutpie.__version__}")
+    ledger.note_fit(
+        label=label,
+        **facts,
+        rhat=round(float(verdict.table["rhat"].max()), 4),
+        ess_bulk=round(float(verdict.table["ess_bulk"].min()), 1),
+        divergences=chains.divergences,
+        seconds=round(seconds, 1),
+        reused=chains.reused,
+    )
+    return posterior
 
 
-def explore(
-    model: Target,
-    starts: Sequence[Point],
-    random: np.random.Generator,
-    *,
-    warm_up: int,
-    draws: int,
-    jitter: float = 0.0,
-) -> np.ndarray:
-    """Flat draws from a short chain at each start, with no check on their convergence."""
-    positions = _positions(model, starts, jitter, random)
-    return _run(model, positions, warm_up, draws, random, mindepth=4, maxdepth=6).flat
-
-
-@dataclass(frozen=True)
-class _Chains:
-    """Every `stride`th draw by chain, and the divergences among all of them."""
-
-    flat: np.ndarray
-    divergences: int = 0
-    stride: int = 1
-
-    @classmethod
-    def empty(cls, positions: np.ndarray) -> "_Chains":
-        return cls(np.empty((CHAINS, 0, positions.shape[1])))
-
-    @property
-    def length(self) -> int:
-        return self.flat.shape[1] * self.stride
-
-    def extended(self, more: "_Chains") -> "_Chains":
-        stride = self.stride
-        flat = np.concatenate([self.flat, more.flat[:, stride - 1 :: stride]], axis=1)
-        while flat.shape[1] > MOST_KEPT:
-            flat, stride = flat[:, 1::2], 2 * stride
-        return _Chains(flat.copy(), self.divergences + more.divergences, stride)
+def judged(
+    model: Target, chains: Chains, reported: Sequence[str], effort: str, random: np.random.Generator
+) -> Posterior:
+    """The chains as draws from the posterior, with any tilt undone, and their diagnostics."""
+    flat = chains.flat
+    if (weights := getattr(model, "log_weights", lambda _: None)(flat)) is not None:
+        picks = np.array([resampled(chain, len(chain), random) for chain in weights])
+        flat = np.take_along_axis(flat, picks[..., None], axis=1)
+    draws = model.variables(flat.astype(float))
+    counts = {"divergences": chains.divergences, "draws": len(flat) * chains.length}
+    return Posterior(draws, Convergence(diagnose(draws, reported).assign(**counts), effort), chains)
 
 
 def _positions(
-    model: Target, starts: Sequence[Point] | None, jitter: float, random: np.random.Generator
+    model: Target,
+    starts: Sequence[Point] | np.ndarray | None,
+    jitter: float,
+    random: np.random.Generator,
 ) -> np.ndarray:
+    if isinstance(starts, np.ndarray):
+        return starts
     origins = map(model.flatten, starts) if starts else [model.flatten({})] * CHAINS
-    return np.array([_jittered(model, origin, jitter, random) for origin in origins])
+    return np.array([jittered(model, origin, jitter, random) for origin in origins])
 
 
-def _jittered(
+def jittered(
     model: Target, origin: np.ndarray, jitter: float, random: np.random.Generator
 ) -> np.ndarray:
     for _ in range(100):
@@ -164,59 +186,78 @@ def _jittered(
     )
 
 
-def _run(
-    model: Target,
+def run_chains(
+    models: Target | Sequence[Target],
     positions: np.ndarray,
-    warm_up: int,
-    length: int,
     random: np.random.Generator,
-    **settings: Any,
-) -> _Chains:
-    def chain(position: np.ndarray, seed: int) -> tuple[np.ndarray, int]:
-        def start(attempt: int) -> np.ndarray:
-            # nutpie refuses a point where any part of the gradient is exactly zero, and asks again.
-            return position + np.random.default_rng(attempt).normal(0, 1e-4, position.size)
+    *,
+    warm_up: int,
+    draws: int,
+    target_accept: float,
+    depths: tuple[int, int],
+) -> Chains:
+    """A chain from each position, on one model or on its own, with no check on convergence."""
+    each = models if isinstance(models, Sequence) else [models] * len(positions)
+    seeds, stride = random.integers(2**31, size=len(positions)), stride_for(draws)
+    settings = {"tune": warm_up, "draws": draws, "target_accept": target_accept}
+    settings |= {"mindepth": depths[0], "maxdepth": depths[1]}
+    if warm_up >= 2 * _LONG_WINDOW:
+        settings["mass_matrix_switch_freq"] = _LONG_WINDOW
 
-        def recorder(*_: Any) -> Any:
-            return lambda flat: {"flat": flat.copy()}
+    def chain(model: Any, seed: int) -> tuple[np.ndarray, int, int]:
+        trace = nutpie.sample(
+            model, chains=1, seed=int(seed), save_warmup=False, progress_bar=False, **settings
+        )
+        stats, flat = trace.sample_stats, trace.posterior["flat"].values[0, stride - 1 :: stride]
+        return flat.astype("float32"), int(stats["diverging"].sum()), int(stats["n_steps"].sum())
 
-        target = from_pyfunc(
-            position.size,
+    def make() -> Chains:
+        began, wrapped = time.monotonic(), list(map(_for_nutpie, each, positions.astype(float)))
+        with ThreadPoolExecutor(min(CHAINS, machine.cores())) as pool:
+            flats, divergences, gradients = zip(*pool.map(chain, wrapped, seeds), strict=True)
+        cost = sum(divergences), sum(gradients), time.monotonic() - began
+        return Chains(np.array(flats), draws, stride, *cost)
+
+    identities = (part for model in each for part in model.identity())
+    return kept.or_made([*_VERSIONS, settings, seeds, positions, *identities], make)
+
+
+@ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_uint64] * 2, *[ctypes.c_void_p] * 3)
+def _copy(size: int, _: int, flat: int, out: int, __: int) -> int:
+    ctypes.memmove(out, flat, 8 * size)
+    return 0
+
+
+def _for_nutpie(model: Any, position: np.ndarray) -> Any:
+    """The model as nutpie takes it, recording the flat vector alone."""
+    size = position.size
+
+    def start(attempt: int) -> np.ndarray:
+        # nutpie refuses a point where any part of the gradient is exactly zero, and asks again.
+        return position + np.random.default_rng(attempt).normal(0, 1e-4, size)
+
+    if not hasattr(model, "native"):
+        return from_pyfunc(
+            size,
             lambda: model.density,
-            recorder,
+            lambda *_: lambda flat: {"flat": flat.copy()},
             [np.dtype("float64")],
-            [(position.size,)],
+            [(size,)],
             ["flat"],
             make_initial_point_fn=start,
         )
-        trace = nutpie.sample(
-            target,
-            chains=1,
-            cores=1,
-            tune=warm_up,
-            draws=length,
-            seed=int(seed),
-            save_warmup=False,
-            progress_bar=False,
-            **settings,
-        )
-        return trace.posterior["flat"].values[0], int(trace.sample_stats["diverging"].sum())
-
-    with ThreadPoolExecutor(min(CHAINS, machine.cores())) as pool:
-        flats, divergences = zip(
-            *pool.map(chain, positions, random.integers(2**31, size=len(positions))), strict=True
-        )
-    return _Chains(np.array(flats), sum(divergences))
-
-
-def diagnose(draws: xr.Dataset, reported: Sequence[str]) -> pd.DataFrame:
-    """Rank-normalised split R-hat and bulk ESS (Vehtari et al. 2021), at each quantity's worst."""
-    rows = []
-    for name in reported:
-        values = draws[name].values.reshape(CHAINS, draws.sizes["draw"], -1)
-        varies = np.ptp(values, axis=(0, 1)) != 0  # A value fixed by the model has no R-hat.
-        values = np.moveaxis(values[:, :, varies], 2, 0)
-        rhat = np.max(array_stats.rhat(values)) if varies.any() else np.nan
-        ess = np.min(array_stats.ess(values, method="bulk")) if varies.any() else np.nan
-        rows.append({"quantity": name, "rhat": rhat, "ess_bulk": ess})
-    return pd.DataFrame(rows)
+    # What nutpie's own compiler would give. Its other fields differ between releases.
+    native = model.native()
+    given = {
+        "compiled_logp_func": native,
+        "compiled_expand_func": SimpleNamespace(address=ctypes.cast(_copy, ctypes.c_void_p).value),
+        "initial_point_func": start,
+        "user_data": native.table,
+        "shape_info": (["flat"], [slice(0, size)], [(size,)]),
+        "n_expanded": size,
+        "_n_dim": size,
+        "_shapes": {"flat": (size,)},
+        "_coords": {},
+        "dims": {},
+    }
+    return CompiledPyMCModel(**{f.name: given.get(f.name) for f in fields(CompiledPyMCModel)})

@@ -13,6 +13,12 @@ from discardkit.ogive import retained
 
 DRAWS = ("chain", "draw")
 INTERVAL_PRIOR = (6.0, 1.414)  # Mean and s.d. of both selection intervals, cm (Tables 1 and 2).
+PRECISION_PRIOR = (0.1, 0.1)  # Shape and rate of the gamma prior on every 1/σ².
+BULK_PRIOR = (0.5, 3.0)  # Shapes of the beta prior on a reference species' q.
+FIRST_INDEX_SD = 0.5  # Of the log index, about the log of the survey's mean.
+CAPTURE_LIMITS = (5.0, 30.0)  # Of SL50, cm.
+MOST_SPREAD = 100.0  # The s.d. of SL50 between species is uniform up to this, cm.
+RETENTION_SD = 7.76  # Of RL50 about the minimum size, cm.
 
 
 def discarded_share(caught: Any, marketable: Any, bulk: Any) -> Any:

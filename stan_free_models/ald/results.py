@@ -11,9 +11,8 @@ from scipy import stats
 from discardkit import checks
 from discardkit.convergence import Convergence
 from discardkit.ogive import retained
-from discardkit.stock import Stock
+from discardkit.stock import RECENT, Stock
 from stan_free_models.ald.inputs import Inputs
-from stan_free_models.ald.kernel import RECENT
 from stan_free_models.ald.modes import Mode
 from stan_free_models.sampling import intervals
 
@@ -179,7 +178,7 @@ class Fit:
     def modes(self) -> pd.DataFrame:
         """A row for each separate account of recent F that the data allow; usually one.
 
-        `least` and `most` are two independent estimates of the mode's probability. The rest are
+        `least` and `most` are the mode's probability by each half of the chains. The rest are
         medians over the last five years; `dome` is F at the last age over the highest F at age.
         """
         rows = []
@@ -211,14 +210,12 @@ class Fit:
 
     def chains(self) -> pd.DataFrame:
         """Each chain's own medians, which show where chains disagree."""
-        tables = []
-        for mode in self._modes:
-            draws = mode.posterior.draws
-            values = draws[["Fbar", "SSB", "L50", "SR"]].isel(year=-1, drop=True)
-            values = values.assign(peak_bulk=draws["bulk"].max("year"), kappa=draws["kappa"])
-            tables.append(values.median("draw").to_dataframe().reset_index())
-            tables[-1].insert(0, "mode", mode.name)
-        return pd.concat(tables, ignore_index=True).assign(chain=lambda table: table["chain"] + 1)
+        draws, mode = self.draws, self._modes[0].name if len(self._modes) == 1 else "both"
+        values = draws[["Fbar", "SSB", "L50", "SR"]].isel(year=-1, drop=True)
+        values = values.assign(peak_bulk=draws["bulk"].max("year"), kappa=draws["kappa"])
+        table = values.median("draw").to_dataframe().reset_index()
+        table.insert(0, "mode", mode)
+        return table.assign(chain=table["chain"] + 1)
 
     def against_bounds(self) -> list[str]:
         """Sentences on any estimates that press against the bounds of their priors."""

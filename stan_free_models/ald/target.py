@@ -1,6 +1,8 @@
 """The kernel as the sampler sees it: flat vectors in, labelled variables out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,10 +11,12 @@ from scipy.special import expit
 from stan_free_models.ald import kernel
 from stan_free_models.ald.arrays import list_walks
 from stan_free_models.ald.inputs import Inputs
-from stan_free_models.ald.records import Data
+from stan_free_models.ald.kernel.records import AXES, BULK, L50, MAIN_F, SR, Data
+from stan_free_models.ald.splines import basis
 from stan_free_models.compiled import Point
+from stan_free_models.native import Native, filled
 
-# The blocks of the flat vector, which end at `Data.ends`.
+# The blocks of the free numbers, which end at `Data.ends`.
 BLOCKS = ("level", "shape", "cohort", "q", "sd_walk", "sd_series", "reported", "kappa")
 
 
@@ -21,47 +25,64 @@ class AldTarget:
     inputs: Inputs
     data: Data
 
-    def density(self, flat: np.ndarray) -> tuple[float, np.ndarray]:
-        return kernel.density(flat, self.data)
+    def but(self, **arrays: Any) -> "AldTarget":
+        return replace(self, data=filled(Data, **self.data._asdict() | arrays))
 
-    def held(self, low: float, high: float, sd: float = 1.0) -> "AldTarget":
-        """This posterior with a spring that pulls recent log f back between `low` and `high`."""
-        return AldTarget(self.inputs, self.data._replace(held=np.array([low, high, sd], float)))
+    def native(self) -> Native:
+        return kernel.bind(self.data)
 
-    def recent_log_f(self, flat: np.ndarray) -> np.ndarray:
-        """The main fleet's mean log f over the last years, for flat vectors by chain and draw."""
-        walks = [[kernel.state(draw, self.data).walks.values for draw in chain] for chain in flat]
-        return np.array(walks)[:, :, kernel.MAIN_F, -kernel.RECENT :].mean(axis=-1)
+    def identity(self) -> list[Any]:
+        return [kernel.VERSION, *self.data]
+
+    @cached_property
+    def density(self) -> Native:
+        return self.native()
 
     def flatten(self, values: Point) -> np.ndarray:
-        """The flat vector with these free numbers by block, and zero for the rest."""
-        flat = np.zeros(self.data.ends[-1])
-        for name, block in zip(BLOCKS, np.split(flat, self.data.ends[:-1]), strict=True):
+        """The position that has these free numbers by block, and zero for the rest."""
+        free = np.zeros(self.data.ends[-1])
+        for name, block in zip(BLOCKS, np.split(free, self.data.ends[:-1]), strict=True):
             block[:] = np.ravel(values.get(name, 0))
-        return flat
+        return self.position(free)
 
-    def blocks(self, flat: np.ndarray) -> dict[str, np.ndarray]:
-        return dict(zip(BLOCKS, np.split(flat.copy(), self.data.ends[:-1]), strict=True))
+    def position(self, free: np.ndarray) -> np.ndarray:
+        """The kernel's `coordinates.forward`, run backwards."""
+        data, free = self.data, free.copy()
+        if (oldest := data.s_row[0, -1]) >= 0:
+            free[..., MAIN_F] += free[..., oldest]
+        for r, ridge in reversed(list(enumerate(data.ridge))):
+            free -= basis(free[..., data.ridge_along[r]], data.ridge_grid[r], len(ridge)) @ ridge
+        scaled = (free - data.origin) / data.scale
+        return scaled + (scaled @ data.directions.T * (1 / data.stretch - 1)) @ data.directions
+
+    def trace(self, flat: np.ndarray, *names: str) -> list[np.ndarray]:
+        """These of the kernel's working arrays, at each of the positions."""
+        return self.density.trace(flat, *names)
+
+    def places(self, flat: np.ndarray) -> np.ndarray:
+        """Where the positions are on each axis."""
+        return self.trace(flat, "along")[0][..., : len(AXES)]
+
+    def log_weights(self, flat: np.ndarray) -> np.ndarray | None:
+        """What undoes the tilt, if there is one."""
+        return -self.trace(flat, "parts")[0][..., 1] if self.data.tilt.any() else None
 
     def variables(self, flat: np.ndarray) -> xr.Dataset:
-        """The paper's variables and what is reported, from flat vectors by chain and draw."""
+        """The paper's variables and what is reported, from positions by chain and draw."""
         stock, ends = self.inputs.stock, self.data.ends
-        free = self.held(-np.inf, np.inf)
-        rows = [free._row(draw) for draw in np.ascontiguousarray(flat).reshape(-1, flat.shape[2])]
-        walks, f, n, log_q, uniform, expected, logp = (
-            np.array(column).reshape(flat.shape[:2] + np.shape(column[0]))
-            for column in zip(*rows, strict=True)
+        names = "walks capture f log_n log_q uniform log_expected log_discards parts"
+        walks, capture, f, log_n, log_q, uniform, *expected, parts = self.trace(
+            flat, *names.split()
         )
         sd_walk, sd_series, reported, kappa = np.split(uniform, ends[4:-1] - ends[3], axis=-1)
-        padded = np.concatenate([walks, np.zeros_like(walks[:, :, :1])], axis=2)  # For row -1.
-        log_capture = walks[:, :, self.data.f_row, None] + padded[:, :, self.data.s_row]
+        n = np.exp(log_n, out=log_n)
         variables = {
-            "L50": (["year"], walks[:, :, kernel.L50]),
-            "SR": (["year"], walks[:, :, kernel.SR]),
-            "logit_bulk": (["year"], walks[:, :, kernel.BULK]),
-            "bulk": (["year"], expit(walks[:, :, kernel.BULK])),
+            "L50": (["year"], walks[:, :, L50].copy()),
+            "SR": (["year"], walks[:, :, SR].copy()),
+            "logit_bulk": (["year"], walks[:, :, BULK].copy()),
+            "bulk": (["year"], expit(walks[:, :, BULK])),
             "F": (["fleet", "age", "year"], f),
-            "capture": (["fleet", "age", "year"], np.exp(log_capture)),
+            "capture": (["fleet", "age", "year"], capture),
             "N": (["age", "year"], n),
             "recruits": (["year"], n[:, :, 0]),
             "log_q": (["survey_series"], log_q),
@@ -69,8 +90,8 @@ class AldTarget:
             "sd_series": (["series"], sd_series),
             "reported": (["underreported_year"], reported),
             "kappa": ([], kappa[..., 0]),
-            "expected": (["observation"], expected),
-            "log_density": ([], logp),
+            "expected": (["observation"], np.exp(np.concatenate(expected, axis=-1))),
+            "log_density": ([], parts[..., 0]),
         }
         draws = xr.Dataset(
             {
@@ -90,20 +111,6 @@ class AldTarget:
             },
         )
         return self._with_summaries(draws)
-
-    def _row(self, free: np.ndarray) -> tuple[np.ndarray | float, ...]:
-        s = kernel.state(free, self.data)
-        expected = np.exp(np.concatenate([s.log_expected, s.log_discards]))
-        logp = self.density(free)[0] - s.log_jacobian
-        return (
-            s.walks.values,
-            s.catch.f,
-            np.exp(s.numbers.log_n),
-            s.log_q,
-            s.uniform,
-            expected,
-            logp,
-        )
 
     def _with_summaries(self, draws: xr.Dataset) -> xr.Dataset:
         """Fbar counts every fleet. SSB is at spawning, in tonnes."""

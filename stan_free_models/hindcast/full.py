@@ -8,15 +8,20 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
-from discardkit.hindcast.equations import discarded_share
+from discardkit.hindcast.equations import (
+    BULK_PRIOR,
+    CAPTURE_LIMITS,
+    MOST_SPREAD,
+    RETENTION_SD,
+    discarded_share,
+)
 from discardkit.hindcast.sea import Sea
-from stan_free_models.compiled import CompiledModel
 from stan_free_models.hindcast import terms
-from stan_free_models.sampling import Posterior, sample
+from stan_free_models.hindcast.kernel.records import FULL_BLOCKS
+from stan_free_models.hindcast.target import Definition, HindcastTarget
+from stan_free_models.sampling import Posterior
 
 REPORTED = ("discards", "landings", "index", "log_Q", "q", "RL50", "SL50", "pooled_SL50")
-CAPTURE_LIMITS = (5.0, 30.0)  # cm
-RETENTION_SD = 7.76  # cm
 
 
 def build() -> pm.Model:
@@ -30,7 +35,7 @@ def build() -> pm.Model:
     coords = dict.fromkeys([*series, "cell"], (0, 1))
     with pm.Model(coords=coords, check_bounds=False) as model:
         length = pm.Data("length", np.ones(2), dims="cell")
-        member = pm.Data("member", np.eye(2), dims=("cell", "species"))
+        species_of = pm.Data("species_of", np.arange(2), dims="cell")
         composition = pm.Data("composition", np.eye(2), dims=("year", "cell"))
         minimum_size = pm.Data("minimum_size", np.ones(2), dims="species")
         log_mean_survey = pm.Data("log_mean_survey", np.ones(2), dims="species")
@@ -43,7 +48,7 @@ def build() -> pm.Model:
         si = terms.selection_interval("SI", dims="species")
         rl50 = pm.Normal("RL50", minimum_size, RETENTION_SD, dims="species")
         ri = terms.selection_interval("RI", dims="species")
-        bulk = pm.Beta("q", 0.5, 3, dims=series)
+        bulk = pm.Beta("q", *BULK_PRIOR, dims=series)
         tau = {
             name: terms.precision(f"{name}_precision", dims="species")
             for name in ("survey", "landed", "discarded", "index_step", "Q_step")
@@ -51,10 +56,11 @@ def build() -> pm.Model:
         index_offset = pm.Flat("index_offset", dims=series)
         landings_offset = pm.Flat("landings_offset", dims=series)
 
-        capture = terms.ogive(length, member @ sl50, member @ si)
-        retention = terms.ogive(length, member @ rl50, member @ ri)
-        caught = composition @ (capture[:, None] * member)
-        marketable = composition @ ((capture * retention)[:, None] * member)
+        capture = terms.ogive(length, sl50[species_of], si[species_of])
+        retention = terms.ogive(length, rl50[species_of], ri[species_of])
+        by_species = pt.zeros_like(bulk)[:, species_of]
+        caught = pt.inc_subtensor(by_species, composition * capture)
+        marketable = pt.inc_subtensor(by_species, composition * capture * retention)
         share = discarded_share(caught, marketable, bulk)
         log_index = log["survey"] + index_offset
         log_landings = log["landed"] + landings_offset
@@ -88,7 +94,7 @@ def _pooled_capture() -> tuple[Any, Any]:
     """
     low, high = CAPTURE_LIMITS
     pooled = pm.Uniform("pooled_SL50", low, high)
-    spread = pm.Uniform("SL50_sd", 0, 100)
+    spread = pm.Uniform("SL50_sd", 0, MOST_SPREAD)
     place = pm.Flat("SL50_place", dims="species")
     freedom = spread / (spread + (high - low) / 4)
     part = pt.sigmoid(freedom * place + (1 - freedom) * pt.log((pooled - low) / (high - pooled)))
@@ -98,18 +104,17 @@ def _pooled_capture() -> tuple[Any, Any]:
 
 
 @cache
-def _compiled() -> CompiledModel:
-    return CompiledModel(build())
+def _definition() -> Definition:
+    return Definition(build(), FULL_BLOCKS)
 
 
-def with_data(sea: Sea, species: list[str]) -> CompiledModel:
-    """The one compiled model, holding these reference species."""
+def with_data(sea: Sea, species: list[str]) -> HindcastTarget:
     shares = pd.concat(
         [sea.composition(name) for name in species], axis=1, keys=range(len(species))
     )
     data = {
         "length": shares.columns.get_level_values(1),
-        "member": np.eye(len(species))[shares.columns.get_level_values(0)],
+        "species_of": shares.columns.get_level_values(0),
         "composition": terms.unit_free(shares),
         "minimum_size": [sea.mean_minimum_size(name) for name in species],
         **terms.survey_data(sea, species),
@@ -117,12 +122,8 @@ def with_data(sea: Sea, species: list[str]) -> CompiledModel:
         **terms.observed("discarded", sea.discards[species]),
     }
     coords = {"year": list(sea.years), "species": species, "cell": range(shares.shape[1])}
-    _compiled().set_data(data, coords)
-    return _compiled()
+    return HindcastTarget(_definition(), data, coords)
 
 
 def fit(sea: Sea, species: list[str], *, effort: str, seed: int, label: str) -> Posterior:
-    # Shorter trajectories give all the draws that quick effort needs, a third sooner.
-    depths = (0, 5) if effort == "quick" else (0, 10)
-    model = with_data(sea, species)
-    return sample(model, REPORTED, effort=effort, seed=seed, depths=depths, label=label)
+    return with_data(sea, species).sample(REPORTED, effort=effort, seed=seed, label=label)

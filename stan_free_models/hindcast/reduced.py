@@ -8,9 +8,10 @@ import pytensor.tensor as pt
 
 from discardkit.hindcast.equations import Borrowed, discarded_share
 from discardkit.hindcast.sea import LOW_VALUE, Sea
-from stan_free_models.compiled import CompiledModel
 from stan_free_models.hindcast import terms
-from stan_free_models.sampling import Posterior, sample
+from stan_free_models.hindcast.kernel.records import REDUCED_BLOCKS
+from stan_free_models.hindcast.target import Definition, HindcastTarget
+from stan_free_models.sampling import Posterior
 
 REPORTED = ("discards", "landings", "index", "q", "SL50", "weights")
 # Where no weights can reach a species' catch ratio, either the survey or the landings must be wrong
@@ -89,14 +90,14 @@ def build() -> pm.Model:
 
 
 @cache
-def _compiled() -> CompiledModel:
-    return CompiledModel(build())
+def _definition() -> Definition:
+    return Definition(build(), REDUCED_BLOCKS)
 
 
 def with_data(
     sea: Sea, species: str, borrowed: Borrowed, arithmetic: bool = False
-) -> CompiledModel:
-    """The one compiled model, holding this species. `arithmetic` changes the mean in eq. 21."""
+) -> HindcastTarget:
+    """`arithmetic` changes the mean in eq. 21."""
     shares = sea.composition(species)
     alpha, beta = borrowed.bulk_for(sea.roles[species])
     data = {
@@ -118,8 +119,7 @@ def with_data(
         "reference": list(borrowed.log_ratio.columns),
         "cell": range(shares.shape[1]),
     }
-    _compiled().set_data(data, coords)
-    return _compiled()
+    return HindcastTarget(_definition(), data, coords)
 
 
 def fit(
@@ -137,4 +137,4 @@ def fit(
     model = with_data(sea, species, borrowed, arithmetic)
     # Where q can near one, the posterior bends sharply and bolder steps diverge.
     target = 0.9 if sea.roles[species] == LOW_VALUE else 0.85
-    return sample(model, reported, effort=effort, seed=seed, target_accept=target, label=label)
+    return model.sample(reported, effort=effort, seed=seed, target_accept=target, label=label)

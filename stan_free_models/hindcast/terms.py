@@ -8,11 +8,9 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions.transforms import log
 
-from discardkit.hindcast.equations import INTERVAL_PRIOR
+from discardkit.hindcast.equations import FIRST_INDEX_SD, INTERVAL_PRIOR, PRECISION_PRIOR
 from discardkit.hindcast.sea import Sea
 from discardkit.ogive import log_odds
-
-FIRST_INDEX_SD = 0.5
 
 
 def ogive(length: Any, l50: Any, interval: Any) -> Any:
@@ -27,7 +25,7 @@ def selection_interval(name: str, **options: Any) -> Any:
 
 def precision(name: str, **options: Any) -> Any:
     """1/σ² of an error or of a random walk's steps."""
-    return pm.Gamma(name, 0.1, 0.1, **options)
+    return pm.Gamma(name, *PRECISION_PRIOR, **options)
 
 
 def normal_errors(errors: Any, tau: Any, seen: Any = 1.0) -> Any:

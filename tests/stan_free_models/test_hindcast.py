@@ -35,11 +35,11 @@ def priors(sea):
     return Borrowed(0.9, (15, 4), (1.4, 12), ratios, ratios / 100)
 
 
-def points(model, count=3):
+def points(bound, count=3):
     """The log density and the variables at random points."""
-    bound = model.bind()
+    start = bound.flatten({})
     random = np.random.default_rng(1)
-    for flat in bound.default_start + random.normal(0, 0.3, (count, bound.default_start.size)):
+    for flat in start + random.normal(0, 0.3, (count, start.size)):
         yield bound.density(flat)[0], bound.variables(flat[None, None]).isel(chain=0, draw=0)
 
 
@@ -142,6 +142,28 @@ def test_the_surveys_unit_changes_not_one_bit_of_what_the_sampler_sees(model):
     for (density, point), (same_density, same_point) in zip(in_kg, in_other, strict=True):
         assert density == same_density
         xr.testing.assert_equal(point, same_point)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda sea: full.with_data(sea, sea.reference),
+        lambda sea: reduced.with_data(sea, LING, priors(sea)),
+        lambda sea: reduced.with_data(sea, DAB, priors(sea), arithmetic=True),
+    ],
+)
+def test_the_kernel_has_pymcs_density_and_its_gradient(model):
+    target, random = model(gappy_sea()), np.random.default_rng(2)
+    start = target.flatten({})
+    flat = start + random.normal(0, 0.5, (3, start.size))
+    target.confirm(flat)
+    for x in flat:
+        steps = np.eye(x.size) * 1e-5
+        slopes = [(target.density(x + h)[0] - target.density(x - h)[0]) / 2e-5 for h in steps]
+        np.testing.assert_allclose(target.density(x)[1], slopes, rtol=1e-5, atol=1e-5)
+    target.data.log_survey[0, 5] += 0.5
+    with pytest.raises(RuntimeError, match="disagree"):
+        target.confirm(flat)
 
 
 def test_a_species_that_is_left_out_lends_nothing_to_itself(monkeypatch):

@@ -3,20 +3,21 @@ import pymc as pm
 import pytest
 import xarray as xr
 
+from discardkit import ledger
 from stan_free_models import sampling
+from stan_free_models.chains import Chains, resampled
 from stan_free_models.compiled import CompiledModel
 
 
 @pytest.fixture(scope="module")
 def compiled():
-    with pm.Model(coords={"group": [0, 1, 2]}) as model:
+    with pm.Model(coords={"group": ["a", "b"]}) as model:
         mean = pm.Normal("mean", 0, 1, dims="group")
-        pm.Normal("seen", mean, 1, observed=pm.Data("y", np.zeros(3)))
+        pm.Normal("seen", mean, 1, observed=pm.Data("y", [2.0, -4.0]))
     return CompiledModel(model)
 
 
-def test_new_data_of_a_new_size_give_the_closed_form_posterior(compiled):
-    compiled.set_data({"y": [2.0, -4.0]}, {"group": ["a", "b"]})
+def test_the_draws_have_the_closed_form_posterior(compiled):
     posterior = sampling.sample(compiled, ["mean"], effort="full", seed=1)
     table = sampling.intervals(posterior.draws["mean"]).set_index("group")
     half = 1.96 * 0.5**0.5
@@ -34,12 +35,55 @@ def test_the_draws_depend_on_the_seed_and_not_on_the_cores(compiled, monkeypatch
     assert not draws(1, "1").equals(draws(2, "1"))
 
 
+def test_kept_draws_serve_only_the_same_model_and_seed(compiled, tmp_path, monkeypatch):
+    monkeypatch.setenv(ledger.FITS_VARIABLE, str(tmp_path))
+
+    def fit(seed=1):
+        draws = sampling.sample(compiled, ["mean"], effort="quick", seed=seed).draws
+        return draws["mean"].values.tolist(), ledger.fits()[-1]["reused"]
+
+    first, reused = fit()
+    assert not reused
+    assert fit() == (first, True)
+    (file,) = tmp_path.iterdir()
+    file.write_bytes(file.read_bytes()[:-200])
+    assert fit() == (first, False)
+    assert not fit(seed=2)[1]
+    with pm.Model(coords={"group": ["a", "b"]}) as other:
+        mean = pm.Normal("mean", 0, 1, dims="group")
+        pm.Normal("seen", mean, 1, observed=pm.Data("y", [2.0, -5.0]))
+    compiled = CompiledModel(other)
+    assert not fit()[1]
+
+
+def test_joined_rounds_are_thinned_evenly():
+    def counting(first, length, stride):
+        flat = np.arange(first, first + length)[stride - 1 :: stride]
+        return Chains(flat[None, :, None], length, stride, 1, 0, 0.0)
+
+    whole = counting(1, 2000, 1).then(counting(2001, 2000, 1)).then(counting(4001, 4000, 2))
+    assert whole.flat.ravel().tolist() == list(range(4, 8001, 4))
+    assert (whole.length, whole.stride, whole.divergences) == (8000, 4, 3)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_draw_is_picked_in_proportion_to_its_weight(seed):
+    random = np.random.default_rng(seed)
+    weights = random.dirichlet(np.full(50, 0.3))
+    picks = resampled(np.log(weights) + 900, 200, random)
+    assert np.abs(np.bincount(picks, minlength=50) - 200 * weights).max() < 1
+    assert (np.diff(picks) >= 0).all()
+
+
 class Apart:
     """Two modes too far apart for any chain to cross."""
 
     def density(self, flat):
         gap = flat - 50 * np.sign(flat)
         return float(-gap @ gap / 2), -gap
+
+    def identity(self):
+        return []
 
     def flatten(self, values):
         return np.array([values["x"]])
@@ -51,5 +95,5 @@ class Apart:
 def test_chains_that_disagree_spend_the_budget_and_say_so():
     starts = [{"x": x} for x in (-50.0, -50.0, 50.0, 50.0)]
     verdict = sampling.sample(Apart(), ["x"], effort="quick", seed=1, starts=starts).convergence
-    assert verdict.table["draws"].tolist() == [8000]
+    assert verdict.table["draws"].tolist() == [16_000]
     assert "has not converged for x" in verdict.problems()[0]

@@ -1,5 +1,6 @@
 """The computed prose of a stock's page."""
 
+import json
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 from discardkit.chapters.ald import figures
 from discardkit.chapters.ald.tables import StockRun
 from discardkit.publish.page import Page
-from discardkit.stock import Stock
+from discardkit.stock import TABLES, Stock
 
 _VARIANTS = {
     "flat_from_age": "flat-topped",
@@ -16,6 +17,7 @@ _VARIANTS = {
     "discard_survival": "with discard survival",
 }
 _HIDDEN = 0.5  # Over half of SSB, at under half the peak F, gets a warning.
+_NO_BULK = 0.01  # A share of the catch that is as good as none.
 _DOUBTFUL = 0.1  # Two estimates of a mode's probability this far apart get a warning.
 
 
@@ -67,9 +69,20 @@ def save(page: Page, fit: Any, run: StockRun) -> None:
     page.save("chains", fit.chains())
     if len(run.modes) > 1:
         page.save("summary_by_mode", fit.summary_by_mode())
-    page.save_posterior(
-        fit.draws.drop_vars(["expected", "log_density", "capture"]).astype("float32")
-    )
+    draws = fit.draws.drop_vars(["expected", "log_density", "capture"]).astype("float32")
+    page.save_posterior(draws, _inputs(fit.stock))
+
+
+def _inputs(stock: Stock) -> dict[str, pd.DataFrame]:
+    tables = {name: table for name in TABLES if (table := getattr(stock, name)) is not None}
+    tables |= {f"survey {survey.name}": survey.index for survey in stock.surveys}
+    surveys = [(survey.name, *survey.timing, survey.plus_group) for survey in stock.surveys]
+    names = "plus_group", "fbar_ages", "length_weight", "minimum_size", "underreported_years"
+    settings = [(name, json.dumps(getattr(stock, name), default=float)) for name in names]
+    return tables | {
+        "surveys": pd.DataFrame(surveys, columns=["name", "start", "end", "plus_group"]),
+        "settings": pd.DataFrame(settings, columns=["name", "value"]),
+    }
 
 
 def describe_fit(page: Page, fit: Any) -> None:
@@ -81,14 +94,17 @@ def describe_fit(page: Page, fit: Any) -> None:
             "and SSB, try `flat_from_age` or a younger plus group. If they differ in bulk "
             "discarding, try `discard_zeros`, or a `first_year` in which discards were sampled."
         )
-    chains = fit.chains()
-    if chains["peak_bulk"].min() < 0.001 and chains["peak_bulk"].max() > 0.01:
-        page.warn(
-            "The chains give two accounts of the discards: bulk discarding of up to {most:.0%}, or "
-            "none at all. The share of chains behind each is not its probability, so the "
-            "intervals for bulk discarding, L50 and the selection range are only a guide.",
-            most=chains["peak_bulk"].max(),
+    peak = fit.draws["bulk"].max("year")
+    if 0.025 < (none := float((peak < _NO_BULK).mean())) < 0.975:
+        page.say(
+            "**The data allow two accounts of the discards.** With a probability of {none:.2f}, "
+            "size explains them all, and bulk discarding never reaches {limit:.0%}. Otherwise it "
+            "peaks at about {most:.0%}. The intervals cover both accounts.",
+            none=none,
+            limit=_NO_BULK,
+            most=float(peak.where(peak >= _NO_BULK).median()),
         )
+    chains = fit.chains()
     page.table(
         chains.rename(columns={"peak_bulk": "peak bulk", "kappa": "κ"}),
         "Each chain's medians, for the last year where that applies. They should be close.",
@@ -191,9 +207,9 @@ def describe_modes(page: Page, fit: Any) -> None:
         )
     page.figure(
         figures.modes(fit.summary_by_mode(), fit.mode_profile()),
-        "Each mode alone, and the posterior density between them on a log scale. Chains seldom "
-        "cross the valley, so the density was measured by holding chains at each step across it, "
-        "once from either side. Where the modes' L50 agree, the account of discarding does not "
+        "Each mode alone, and the posterior density between them on a log scale. The chains that "
+        "began at a high F and those that began at a low F should give the same density. Where the "
+        "modes' L50 agree, the account of discarding does not "
         "depend on which is right.",
         alt_text="F, SSB and L50 in each mode, and the posterior density of recent F.",
     )
@@ -207,8 +223,8 @@ def show_modes(page: Page, name: str, modes: pd.DataFrame) -> None:
         "lightly (F {low[Fbar]:.2f}, SSB {low[SSB]:,.0f} t). In the first, the oldest fish suffer "
         "{high[dome]:.0%} of the highest F at age, and in the second {low[dome]:.0%}: the lower "
         "that is, the more the stock rests on old fish that the gear seldom catches. Under the "
-        "model the low-F mode has a probability of {low[probability]:.2g} (two independent "
-        "estimates: {low[least]:.2g} and {low[most]:.2g}). The other results mix the two modes in "
+        "model the low-F mode has a probability of {low[probability]:.2g} (the two halves of the "
+        "chains give {low[least]:.2g} and {low[most]:.2g}). The other results mix the two modes in "
         "that proportion.",
         name=name,
         high=high,

@@ -14,9 +14,7 @@ from discardkit.errors import InputError
 from discardkit.publish.folders import read_manifest
 from discardkit.publish.page import Page
 from discardkit.publish.results import read_result
-from discardkit.stock import Stock
-
-RECENT = 5  # years
+from discardkit.stock import RECENT, Stock
 
 
 @dataclass(frozen=True, eq=False)

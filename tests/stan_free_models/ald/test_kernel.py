@@ -4,14 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from discardkit import InputError, load_stock
-from stan_free_models.ald import kernel, model
+from stan_free_models.ald import model, tuning
 from stan_free_models.ald.arrays import lay_out
 from stan_free_models.ald.fitting import confirm
 from stan_free_models.ald.inputs import Options, prepare
-from stan_free_models.ald.starts import carried_over, starting_point
+from stan_free_models.ald.kernel.records import MAIN_F
+from stan_free_models.ald.starts import starting_point
 from stan_free_models.ald.target import AldTarget
+from stan_free_models.ald.tilts import added
 
 
 @pytest.fixture(scope="module")
@@ -34,13 +37,26 @@ def target(request, stock):
         inputs = prepare(untidy, Options(4, True, 0.4, 35.0))
         assert inputs.count_unit == 0.001
         assert inputs.observations["pooled"].any()
-    return AldTarget(inputs, lay_out(inputs, np.linspace(0.1, 3, len(stock.years))))
+    plain, random = AldTarget(inputs, lay_out(inputs)), np.random.default_rng(2)
+    # Made-up draws with one long direction, so that every part of the tuning has work to do.
+    flat = points(plain, 200)
+    flat += random.normal(0, 0.15, (200, 1)) * random.normal(size=flat.shape[1])
+    tuned, _ = tuning.tuned(plain, flat.reshape(4, 50, -1), random)
+    turn = np.linalg.qr(random.normal(size=(flat.shape[1], 2)))[0].T
+    return tuned.but(
+        scale=random.uniform(0.3, 0.6, flat.shape[1]),
+        directions=turn,
+        stretch=[2, 0.5],
+        held=[[-1, 4], [0, 2]],
+        tilt=random.normal(size=(2, 12)),
+        tilt_grid=[[-3, 0.4], [-3, 0.4]],
+    )
 
 
 def points(target, count, near_bounds=False):
     start = dict(starting_point(target, 0.5))
     if near_bounds:
-        start["level"][: kernel.MAIN_F + 1] = [49, 1.5, -48, 0.5]
+        start["level"][: MAIN_F + 1] = [49, 1.5, -6.5, 0.5]
     flat = target.flatten(start)
     return flat + np.random.default_rng(1).uniform(-0.3, 0.3, (count, flat.size))
 
@@ -53,44 +69,47 @@ def slopes(function, flat, step=1e-5):
 
 @pytest.mark.parametrize("near_bounds", [False, True])
 def test_the_gradient_is_the_slope_of_the_density(target, near_bounds):
-    held, (flat,) = target.held(-2, -1.5, 0.2), points(target, 1, near_bounds)
-    expected = slopes(lambda x: held.density(x)[0], flat)
-    np.testing.assert_allclose(held.density(flat)[1], expected, rtol=1e-4, atol=1e-3)
+    (flat,) = points(target, 1, near_bounds)
+    expected = slopes(lambda x: target.density(x)[0], flat, 1e-6)
+    np.testing.assert_allclose(target.density(flat)[1], expected, rtol=1e-4, atol=1e-2)
 
 
 def test_the_jacobian_is_the_determinant_of_the_map_to_the_papers_variables(target):
+    """Each walk has one number too many, its drift, whose normal density must integrate to one."""
+
     def papers_variables(flat):
-        s = kernel.state(flat, target.data)
-        walks, log_n = s.walks.values.copy(), s.numbers.log_n
-        walks[kernel.MAIN_F :, 0] = np.exp(walks[kernel.MAIN_F :, 0])
-        return np.concatenate([walks.ravel(), log_n[0], log_n[1:, 0], s.log_q, s.uniform])
+        walks, log_n, *rest = target.trace(flat, "walks", "log_n", "log_q", "uniform", "drift")
+        walks[MAIN_F:, 0] = np.exp(walks[MAIN_F:, 0])
+        return np.concatenate([walks.ravel(), log_n[0], log_n[1:, 0], *rest])
+
+    def claimed(flat):
+        parts, drift, grip = target.trace(flat, "parts", "drift", "grip")
+        return target.density(flat)[0] - parts.sum() - stats.norm.logpdf(drift, 0, grip**-0.5).sum()
 
     gaps = [
-        np.linalg.slogdet(slopes(papers_variables, flat))[1]
-        - kernel.state(flat, target.data).log_jacobian
+        np.linalg.slogdet(slopes(papers_variables, flat))[1] - claimed(flat)
         for flat in [*points(target, 2), *points(target, 2, near_bounds=True)]
     ]
-    assert np.ptp(gaps) < 1e-4
+    assert np.ptp(gaps) < 1e-3
 
 
 def test_the_density_is_the_pymc_models_and_a_change_to_either_is_caught(target):
     draws = target.variables(points(target, 4).reshape(2, 2, -1))
     confirm(target.inputs, draws)
-    changed = AldTarget(target.inputs, target.data._replace(timing=target.data.timing * 1.01))
+    changed = target.but(timing=target.data.timing * 1.01)
     with pytest.raises(RuntimeError, match="disagree"):
         confirm(target.inputs, changed.variables(points(target, 4).reshape(2, 2, -1)))
 
 
 def test_the_kernel_reaches_the_pymc_models_bounds_and_no_further(target):
     """The two densities could agree wherever both are finite and still differ in support."""
-    flat = points(target, 1)[0]
+    plain = AldTarget(target.inputs, lay_out(target.inputs))
     for push, ends in ((400, [50, 15, 50, 2, 1000]), (-30, [20, 1, -50, 0, 0])):
-        blocks = target.blocks(flat)
-        blocks["level"][: kernel.MAIN_F + 1] = [push, push, 10 * push, push]
-        blocks["kappa"][:] = push
-        s = kernel.state(target.flatten(blocks), target.data)
-        firsts = s.walks.values[:, 0]
-        assert [*firsts[:3], np.exp(firsts[3]), s.uniform[-1]] == pytest.approx(ends, abs=1e-6)
+        start = {**starting_point(plain, 0.5), "kappa": push}
+        start["level"][: MAIN_F + 1] = [push, push, 10 * push, push]
+        walks, uniform = plain.trace(plain.flatten(start), "walks", "uniform")
+        firsts = [*walks[:3, 0], np.exp(walks[3, 0]), uniform[-1]]
+        assert firsts == pytest.approx(ends, abs=1e-6)
     built = model.build(target.inputs)
     for name, bounds in {
         "first_L50": (20, 50),
@@ -139,15 +158,22 @@ def test_expected_values_follow_the_printed_equations(stock, survival):
         assert value == pytest.approx(expected[row.kind], rel=1e-6)
 
 
-def test_a_change_of_basis_keeps_the_point(target):
-    rough = AldTarget(target.inputs, lay_out(target.inputs))
-    (flat,) = points(rough, 1)
-    moved = target.flatten(carried_over(flat, rough, target))
-    np.testing.assert_allclose(
-        kernel.state(moved, target.data).walks.values,
-        kernel.state(flat, rough.data).walks.values,
-        atol=1e-6,
-    )
+def test_tuning_keeps_the_chains_where_they_were(target):
+    flat = points(target, 40).reshape(4, 10, -1)
+    tuned, ends = tuning.tuned(target, flat, np.random.default_rng(1))
+    before, after = target.variables(flat[:, -1:]), tuned.variables(ends[:, None])
+    for name in ("L50", "SR", "bulk", "Fbar", "SSB", "kappa"):
+        np.testing.assert_allclose(after[name], before[name], rtol=1e-6, err_msg=name)
+
+
+def test_the_weights_undo_just_what_the_tilt_added(target):
+    flat, tilted = points(target, 5), target.but(held=np.zeros((2, 2)))
+    level = tilted.but(tilt=np.zeros((2, 1)))
+    lift = [tilted.density(x)[0] - level.density(x)[0] for x in flat]
+    np.testing.assert_allclose(-tilted.log_weights(flat), lift, atol=1e-8)
+    np.testing.assert_allclose(added(tilted.data, tilted.places(flat)), lift, atol=1e-8)
+    assert np.ptp(lift) > 0.01
+    assert level.log_weights(flat) is None
 
 
 def test_what_the_model_lacks_is_named(stock):

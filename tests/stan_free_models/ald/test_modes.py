@@ -1,84 +1,84 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from scipy import stats
+from scipy.integrate import cumulative_trapezoid
 
-from discardkit.convergence import Convergence
-from stan_free_models.ald import modes, recovery
-from stan_free_models.sampling import Posterior
+from stan_free_models import sampling
+from stan_free_models.ald import modes, recovery, tilts
 
-GRID = np.linspace(-3.5, 1, 4000)
+GRID = np.linspace(-6, 3, 9000)
+FLAT = {"held": np.zeros((2, 2)), "tilt": np.zeros((2, 1)), "tilt_grid": np.array([[0, 1]] * 2)}
 
 
-class TwoModes:
-    """A stand-in for the ALD posterior whose first number is recent log f: 80% high, 20% low."""
+def two_modes(x, low=0.2):
+    """The valley is 10 below the peaks in log density, which no chain crosses unaided."""
+    return (1 - low) * stats.norm.pdf(x, 0.5, 0.45) + low * stats.norm.pdf(x, -3.5, 0.45)
 
-    class inputs:
-        class stock:
-            name = "Two modes"
 
-    def __init__(self, spring=(-np.inf, np.inf, 1)):
-        self.spring = spring
+def windows(density):
+    """Exact samples of a density along the first axis, under each of a row of springs."""
+    for centre in np.arange(-5, 2, 0.38):  # As far apart as the pilot's.
+        held = cumulative_trapezoid(density * stats.norm.pdf(GRID, centre, 0.2), initial=0)
+        places = np.interp((np.arange(200) + 0.5) / 200, held / held[-1], GRID)
+        springs = np.array([[centre, 0.2**-2], [0, 0]])
+        yield tilts.Visit(np.c_[places, 0 * places], SimpleNamespace(**FLAT | {"held": springs}))
 
-    def held(self, *spring):
-        return TwoModes(spring)
+
+class Tilted:
+    """A stand-in for the ALD posterior, whose one number is recent log f."""
+
+    def __init__(self, tilt):
+        self.data = SimpleNamespace(**FLAT | tilt)
+        self.lift = tilts.added(self.data, np.c_[GRID, 0 * GRID])
+        self.logp = np.log(two_modes(GRID)) + self.lift
+        self.slope = np.gradient(self.logp, GRID)
+
+    def identity(self):
+        return [self.logp]
 
     def density(self, flat):
-        gaps = (flat[0] - np.array([-0.5, -1.9])) / 0.2
-        parts = np.log([0.8, 0.2]) - gaps**2 / 2
-        logp = np.logaddexp(*parts)
-        stretch = (flat[0] - np.clip(flat[0], *self.spring[:2])) / self.spring[2]
-        slope = -np.exp(parts - logp) @ gaps / 0.2 - stretch / self.spring[2]
-        return logp - stretch**2 / 2 - flat[1] ** 2 / 2, np.array([slope, -flat[1]])
+        return np.interp(flat[0], GRID, self.logp, np.nan, np.nan), np.interp(
+            flat, GRID, self.slope
+        )
 
-    def flatten(self, values):
-        return values["all"]
+    def log_weights(self, flat):
+        return -np.interp(flat[..., 0], GRID, self.lift)
 
-    def blocks(self, flat):
-        return {"all": flat}
+    def trace(self, flat, *_):
+        walks = np.broadcast_to(flat[..., None], (*flat.shape[:2], 4, 5))
+        return walks, -self.log_weights(flat)[..., None].repeat(2, axis=2)
 
-    def recent_log_f(self, flat):
-        return flat[..., 0]
+    def variables(self, flat):
+        return xr.Dataset({"x": (("chain", "draw"), flat[..., 0])})
 
 
 def test_two_modes_are_weighed_by_their_mass_and_not_by_their_chains():
-    pilot = np.array([-1.9, -1.9, -1.9, -0.5])[:, None, None] + np.zeros((4, 5, 2))
-    (high, low), _ = modes.search(TwoModes(), pilot, np.random.default_rng(1), draws=300)
-    # The estimate's s.d. is about 0.05 at this length; counting chains would give 0.75.
-    assert np.mean(low.probabilities) == pytest.approx(0.2, abs=0.15)
-    assert -1.5 < low.high == high.low < -1
-    assert all(start["all"][0] <= low.high for start in low.starts)
+    # The tilt is made for the wrong weights, which must not matter.
+    target = Tilted(tilts.flattening(list(windows(two_modes(GRID, low=0.5))), {0}))
+    starts = np.array([[0.5], [-3.5], [-3.5], [-3.5]])
+    whole = sampling.sample(target, ["x"], effort="full", seed=1, starts=starts, depths=(0, 4))
+    (high, low), profile = modes.split(target, whole, np.random.default_rng(1))
+    assert whole.convergence.converged
+    # Three standard errors at an ESS of 400. Counting chains would give 0.75.
+    assert low.probability == pytest.approx(0.2, abs=0.06)
+    assert float((whole.draws["x"] < -1.5).mean()) == pytest.approx(low.probability, abs=0.005)
+    for mode, mean in ((high, 0.5), (low, -3.5)):
+        x = mode.posterior.draws["x"]
+        assert (float(x.mean()), float(x.std())) == pytest.approx((mean, 0.45), abs=0.08)
+    assert profile.groupby("start")["density"].sum().tolist() == pytest.approx([10, 10], rel=0.01)
 
 
-def test_umbrella_weights_recover_a_known_density():
-    density = 0.97 * stats.norm.pdf(GRID, -0.5, 0.2) + 0.03 * stats.norm.pdf(GRID, -2.2, 0.25)
-    centres, quantiles = np.arange(-3, 0.3, 0.25), (np.arange(200) + 0.5) / 200
-    held = np.cumsum(density * stats.norm.pdf(GRID, centres[:, None], 0.14), axis=1)
-    values = np.array([np.interp(quantiles, row / row[-1], GRID) for row in held])
-    weights = modes.unbiased_weights(values, centres, 0.14)
-    assert weights[values < modes.valley(GRID, density)].sum() == pytest.approx(0.03, rel=0.05)
-    assert modes.valley(GRID, stats.norm.pdf(GRID, -1, 0.4)) is None
-
-
-@pytest.mark.parametrize(
-    ("estimates", "rhat", "converged"),
-    [((0.25, 0.25), 1.0, True), ((0.25, 0.25), 1.2, False), ((0.0, 0.5), 1.0, False)],
-)
-def test_draws_are_mixed_by_probability_and_doubt_about_it_shows(estimates, rhat, converged):
-    random = np.random.default_rng(1)
-
-    def mode(mean, probabilities, rhat):
-        draws = xr.Dataset({"x": (("chain", "draw"), random.normal(mean, 0.1, (4, 2000)))})
-        table = pd.DataFrame(
-            [{"quantity": "x", "rhat": rhat, "ess_bulk": 500, "divergences": 0, "draws": 8000}]
-        )
-        return modes.Mode("", probabilities, Posterior(draws, Convergence(table, "quick")))
-
-    rest = tuple(1 - p for p in estimates)
-    mixed = modes.combined([mode(1, estimates, rhat), mode(0, rest, 1.0)], random)
-    assert float(mixed.draws["x"].mean()) == pytest.approx(0.25, abs=0.03)
-    assert mixed.convergence.converged == converged
+def test_windows_are_pooled_into_the_known_density():
+    density = two_modes(GRID, low=0.03)
+    places, weights = tilts.pooled(list(windows(density)))
+    cut = tilts.valley(GRID, density)
+    assert -2.5 < cut < -1
+    assert weights[places[:, 0] < cut].sum() == pytest.approx(0.03, rel=0.05)
+    assert tilts.valley(GRID, stats.norm.pdf(GRID, -1, 0.4)) is None
 
 
 def test_bias_and_coverage_of_made_up_fits():

@@ -6,6 +6,7 @@ import arviz
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 from discardkit import load_stock
 from discardkit.cli import main
@@ -48,6 +49,11 @@ def test_the_run_folder_is_whole(out, browse):
     assert list(convergence) == ["quantity", "rhat", "ess_bulk", "divergences", "draws"]
     assert manifest["converged"]
     assert arviz.from_netcdf(out / "posterior.nc").posterior["L50"].sizes["chain"] == 4
+    with xr.open_datatree(out / "posterior.nc") as held:
+        landings = held["input_landings"].to_dataset().to_dataframe()
+        assert "[2, 4]" in held["input_settings"]["value"].values
+    by_year = landings.pivot(index="year", columns="age", values="value")
+    np.testing.assert_array_equal(by_year, load_stock("cod.27.47d20").landings)
     f = pd.read_csv(out / "results/at_age.csv").query("quantity == 'F' and 2 <= age <= 4")
     fbar = pd.read_csv(out / "results/summary.csv").query("quantity == 'Fbar'")
     np.testing.assert_allclose(f.groupby("year")["median"].mean(), fbar["median"], rtol=0.03)

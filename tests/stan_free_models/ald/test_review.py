@@ -86,7 +86,9 @@ def known_fit(
     posterior = one.expand_dims(chain=range(4), draw=range(draws)).copy(deep=True)
     figures = {"quantity": "SSB", "rhat": rhat, "ess_bulk": 999, "divergences": 0, "draws": 200}
     verdict = Convergence(pd.DataFrame([figures]), "quick")
-    found = tuple(Mode(name, (1 / len(modes),), Posterior(posterior, verdict)) for name in modes)
+    found = tuple(
+        Mode(name, (1 / len(modes),), Posterior(posterior, verdict, None)) for name in modes
+    )
     return Fit(inputs, posterior, verdict, found, None, stand_in())
 
 

@@ -1,0 +1,40 @@
+"""The log density of `model.py` and its gradient, written out for speed and compiled by Numba.
+
+PyTensor's compiled gradient of the same density is many times slower, and takes minutes to compile.
+Every fit checks the kernel against the PyMC model, so a change to one needs the same change to the
+other. One compilation serves every stock, and is kept on disk.
+
+Sampled as printed, the model has funnels (a walk whose s.d. nears zero, an age fitted almost
+exactly) and long ridges. So the sampler moves in free numbers, which each module's `forward` maps
+onto the paper's variables, adding the log Jacobian of that map. Its `back` applies the chain rule.
+"""
+
+from functools import cache
+from typing import Any
+
+from numba import carray
+
+from stan_free_models import native
+from stan_free_models.ald.kernel.posterior import density
+from stan_free_models.ald.kernel.records import Data, Work, work_for
+
+VERSION = native.version_of(__file__)
+
+_data, _work = native.unpacker(Data), native.unpacker(Work, after=len(Data._fields))
+
+
+@cache
+def _entry(version: str) -> Any:
+    def entry(size: int, position: Any, gradient: Any, logp: Any, table: Any) -> int:
+        d, slopes = _data(table), carray(gradient, size)
+        if size != d.ends[-1] or not len(version):
+            return -1
+        logp[0] = density(carray(position, size), slopes, d, _work(table))
+        return native.status(logp[0], slopes)
+
+    return native.callback(entry, version)
+
+
+def bind(data: Data) -> native.Native:
+    """The density for these data, with working arrays of its own."""
+    return native.Native.of(_entry(VERSION).address, data, work_for(data))

@@ -1,0 +1,151 @@
+"""Short runs that look for separate modes, and tune the sampler's coordinates and tilt."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from arviz_stats.base import array_stats
+from scipy.special import softmax
+
+from discardkit.progress import report
+from stan_free_models import sampling
+from stan_free_models.ald import starts, tilts, tuning
+from stan_free_models.ald.arrays import lay_out
+from stan_free_models.ald.inputs import Inputs
+from stan_free_models.ald.kernel.records import BULK_LEVEL, OLDEST_F
+from stan_free_models.ald.target import AldTarget
+
+# One chain is held at each F at the oldest age, and then let go. All are held at some bulk
+# discarding, which a chain leaves more easily than it finds.
+_STARTING_F, _STARTING_BULK = (1.0, 0.5, 0.2, 0.1), -0.5
+_SPRING = np.array([0.35, 0.2])  # By axis: the s.d. of the spring that holds a chain.
+_WINDOW_GAP = 1.9 * _SPRING  # Close enough for neighbouring windows to overlap.
+_ENDS = np.array([[-8.0, 1.5], [-5.5, 4.0]])  # By axis: as far as a scout goes,
+_CLIFF = 12.0  # unless the log density has by then fallen this much.
+_SLOW = 0.03  # An axis is tilted after all if its ESS is below this share of the draws.
+_HIDDEN = 0.02  # Probability. Less, with no valley before it, is a tail that longer chains reach.
+_SETTINGS = {"target_accept": 0.8, "depths": (4, 6)}
+_NAMES = {OLDEST_F: "the scale of F", BULK_LEVEL: "bulk discarding"}
+
+
+@dataclass
+class _Scout:
+    axis: int
+    way: int
+    centre: float
+    position: np.ndarray
+    place: float = np.nan
+    slope: float = np.nan
+    drop: float = 0.0  # In log density, from the highest that it has passed.
+
+    def step(self, place: float, position: np.ndarray) -> None:
+        """The stretch of the spring gives the slope of the log density."""
+        slope = (place - self.centre) / _SPRING[self.axis] ** 2
+        rise = np.nan_to_num((place - self.place) * (slope + self.slope) / 2)
+        self.drop, self.place, self.slope = max(0.0, self.drop - rise), place, slope
+        self.centre, self.position = self.centre + self.way * _WINDOW_GAP[self.axis], position
+
+    def goes_on(self, seen: np.ndarray) -> bool:
+        low, high = _ENDS[self.axis]
+        is_open = self.drop < _CLIFF and low < self.centre < high
+        return is_open or seen.min() < self.centre < seen.max()
+
+
+def _needs_help(axis: int, places: np.ndarray, weights: np.ndarray, seen: np.ndarray) -> bool:
+    """Whether the scouts found a valley, or probability where the free chains had not been."""
+    hidden = (places < seen.min() - _SPRING[axis]) | (places > seen.max() + _SPRING[axis])
+    profile = tilts.density_along(places, weights, tilts.KNOT_GAP[axis])
+    return weights @ hidden > _HIDDEN or tilts.valley(*profile) is not None
+
+
+def _slow_axes(places: np.ndarray) -> set[int]:
+    shares = array_stats.ess(np.moveaxis(places, 2, 0), method="bulk") / places[..., 0].size
+    return {axis for axis, share in enumerate(shares) if share < _SLOW}
+
+
+class Pilot:
+    """`target` and `positions` are the best so far from which to sample."""
+
+    def __init__(self, inputs: Inputs, random: np.random.Generator) -> None:
+        self._random = random
+        self._visits: list[tilts.Visit] = []
+        self._slow: set[int] = set()
+        self.target = AldTarget(inputs, lay_out(inputs))
+        points = [starts.starting_point(self.target, 0.6 * f**0.25) for f in _STARTING_F]
+        self.positions = np.array(
+            [sampling.jittered(self.target, self.target.flatten(p), 0.3, random) for p in points]
+        )
+        held = [self._held({OLDEST_F: np.log(f), BULK_LEVEL: _STARTING_BULK}) for f in _STARTING_F]
+        self.positions = self._run(held, self.positions, 120, 1)[:, -1]
+        self._tune(self._run(self.target, self.positions, 80, 60))
+        flat = self._run(self.target, self.positions, 80, 120)
+        seen = self.target.places(flat).reshape(-1, 2)
+        self._tune(flat)
+        scouted = self._scout(seen)
+        places, weights = tilts.pooled(self._visits)
+        self._slow = {a for a in _NAMES if _needs_help(a, places[:, a], weights, seen[:, a])}
+        if not self._slow:
+            return
+        for axis in sorted(self._slow):
+            report(f"{inputs.stock.name}: helping the chains to move in {_NAMES[axis]}")
+        # The chains start afresh from high to low along the axis, so as to begin in every mode.
+        self._tilt()
+        order = np.argsort(-places[:, min(self._slow)])
+        share = np.cumsum(
+            softmax(np.log(weights + 1e-300) + tilts.added(self.target.data, places))[order]
+        )
+        self.positions = scouted[order[np.searchsorted(share, [0.05, 0.25, 0.75, 0.95])]]
+        for _ in range(2):
+            self.retune(self._run(self.target, self.positions, 100, 200))
+
+    def retune(self, flat: np.ndarray) -> tuple[AldTarget, np.ndarray]:
+        """Learn from these draws of the present target."""
+        places = self.target.places(flat)
+        self._slow |= _slow_axes(places)
+        self._visit(self.target, places)
+        self._tilt()
+        self._tune(flat)
+        return self.target, self.positions
+
+    def _tilt(self) -> None:
+        self.target = self.target.but(**tilts.flattening(self._visits, self._slow))
+
+    def _tune(self, flat: np.ndarray) -> None:
+        self.target, self.positions = tuning.tuned(self.target, flat, self._random)
+
+    def _scout(self, seen: np.ndarray) -> np.ndarray:
+        """Walk a chain each way along each axis, held by a spring at each step (umbrella sampling).
+
+        Gives every draw. The scouts pass at least the places already `seen`.
+        """
+        start, places = self.positions[0], self.target.places(self.positions)[0]
+        scouts = [
+            _Scout(axis, way, places[axis] + way * _WINDOW_GAP[axis] / 2, start)
+            for axis in (OLDEST_F, BULK_LEVEL)
+            for way in (-1, 1)
+        ]
+        windows = []
+        while scouts:
+            held = [self._held({scout.axis: scout.centre}) for scout in scouts]
+            window = self._run(held, np.array([scout.position for scout in scouts]), 40, 40)
+            windows += list(window)
+            for scout, target, chain in zip(scouts, held, window, strict=True):
+                self._visit(target, places := target.places(chain))
+                scout.step(places[:, scout.axis].mean(), chain[-1])
+            scouts = [scout for scout in scouts if scout.goes_on(seen[:, scout.axis])]
+        return np.concatenate(windows)
+
+    def _held(self, centres: dict[int, float]) -> AldTarget:
+        springs = np.zeros((2, 2))
+        for axis, centre in centres.items():
+            springs[axis] = centre, _SPRING[axis] ** -2
+        return self.target.but(held=springs)
+
+    def _visit(self, target: AldTarget, places: np.ndarray) -> None:
+        self._visits.append(tilts.Visit(places.reshape(-1, 2), target.data))
+
+    def _run(
+        self, targets: AldTarget | list[AldTarget], positions: np.ndarray, warm_up: int, draws: int
+    ) -> np.ndarray:
+        settings: dict[str, Any] = {"warm_up": warm_up, "draws": draws, **_SETTINGS}
+        return sampling.run_chains(targets, positions, self._random, **settings).flat

@@ -1,0 +1,36 @@
+"""Both models' log densities and gradients, written out for speed and compiled by Numba.
+
+The variables are PyMC's own, on its unconstrained scales. Every fit checks the kernel against the
+PyMC model, so a change to one needs the same change to the other.
+"""
+
+from functools import cache
+from typing import Any
+
+from numba import carray
+
+from discardkit.hindcast import equations
+from stan_free_models import native
+from stan_free_models.hindcast.kernel import full, reduced
+from stan_free_models.hindcast.kernel.records import Data, Work, work_for
+
+VERSION = native.version_of(__file__, equations.__file__)
+
+_data, _work = native.unpacker(Data), native.unpacker(Work, after=len(Data._fields))
+
+
+@cache
+def _entry(version: str) -> Any:
+    def entry(size: int, position: Any, gradient: Any, logp: Any, table: Any) -> int:
+        d, w, x, g = _data(table), _work(table), carray(position, size), carray(gradient, size)
+        if size != d.at[-1] or not len(version):
+            return -1
+        logp[0] = reduced.density(x, g, d, w) if len(w.weights) else full.density(x, g, d, w)
+        return native.status(logp[0], g)
+
+    return native.callback(entry, version)
+
+
+def bind(data: Data) -> native.Native:
+    """The density for these data, with working arrays of its own."""
+    return native.Native.of(_entry(VERSION).address, data, work_for(data))
