@@ -1,7 +1,8 @@
-"""Set up .venv from the lock, then build the book or run the tests. Standard library only.
+"""Set up .venv from the lock, then build the book, test or measure. Standard library only.
 
 python3 tasks.py book [options for `discardkit build`]
 python3 tasks.py test [options for pytest]
+python3 tasks.py bench [parts]
 python3 tasks.py setup
 """
 
@@ -43,7 +44,7 @@ def set_up() -> None:
 
 def main(arguments: list[str]) -> None:
     task, options = (arguments[0], arguments[1:]) if arguments else ("", [])
-    if task not in ("book", "test", "setup"):
+    if task not in ("book", "test", "bench", "setup"):
         print(__doc__, file=sys.stderr)
         sys.exit(0 if task in ("-h", "--help") else 2)
     set_up()
@@ -54,6 +55,9 @@ def main(arguments: list[str]) -> None:
     elif task == "test":
         os.chdir(ROOT)
         call(PYTHON, "-m", "pytest", *(options or ["-n", "2", "--dist", "loadfile"]))
+    elif task == "bench":
+        os.chdir(ROOT)
+        call(PYTHON, "-m", "benchmarks", *options)
 
 
 if __name__ == "__main__":

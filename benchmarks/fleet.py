@@ -1,6 +1,6 @@
 """A thousand scenarios of the North Sea fleet at once, against the same taken one at a time.
 
-Run `python benchmarks/fleet.py [INPUTS]`. Times are CPU seconds.
+Times are CPU seconds.
 """
 
 import sys

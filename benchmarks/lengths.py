@@ -1,7 +1,7 @@
 """The three-level bootstrap against a plain pandas loop, and the cost of the 72 schemes.
 
-Run `python benchmarks/lengths.py`. Times are CPU seconds. It exits with 1 if the speed-up is
-below 50, or if the two give different distributions of estimates.
+Times are CPU seconds. It exits with 1 if the speed-up is below 50, or if the two give
+different distributions of estimates.
 """
 
 import sys

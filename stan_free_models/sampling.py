@@ -2,7 +2,7 @@
 
 import ctypes
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -90,6 +90,7 @@ def sample(
     warm_up: int | None = None,
     retune: Callable[[np.ndarray], tuple[Target, np.ndarray]] | None = None,
     label: str = "fit",
+    noted: Mapping[str, Any] | None = None,
 ) -> Posterior:
     """Sample the model until `reported` meet the effort's aim.
 
@@ -99,6 +100,7 @@ def sample(
     count as warm-up if too many diverge, and the chains then take smaller steps; or if they are
     far from the aim, and `retune` can make a better target and starts from them. The draws depend
     on the seed, and not on the number of cores. `depths` bounds the doublings of a trajectory.
+    `noted` goes into the manifest's record of the fit.
     """
     aim = effort_named(effort)
     random = np.random.default_rng(checks.whole("seed", seed, 0))
@@ -138,6 +140,7 @@ def sample(
     ledger.note_fit(
         label=label,
         **facts,
+        **(noted or {}),
         rhat=round(float(verdict.table["rhat"].max()), 4),
         ess_bulk=round(float(verdict.table["ess_bulk"].min()), 1),
         divergences=chains.divergences,

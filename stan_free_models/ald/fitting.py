@@ -1,5 +1,6 @@
 """Fit the ALD model to a stock."""
 
+import time
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -50,7 +51,7 @@ def fit(
     inputs = prepare(stock, Options(flat_from_age, discard_zeros, discard_survival, l50_guess))
     random = np.random.default_rng([checks.whole("seed", seed, 0), 1])
     report(f"{stock.name}: pilot run")
-    pilot = Pilot(inputs, random)
+    began, pilot = time.monotonic(), Pilot(inputs, random)
     whole = sampling.sample(
         pilot.target,
         [n for n in (*QUANTITIES, *PARAMETERS) if n != "reported" or stock.underreported_years],
@@ -59,6 +60,7 @@ def fit(
         starts=pilot.positions,
         retune=pilot.retune,
         label=stock.name,
+        noted={"pilot_seconds": round(time.monotonic() - began, 1)},
         **(CROSSING if pilot.target.data.tilt.any() else PLAIN),
     )
     confirm(inputs, whole.draws)

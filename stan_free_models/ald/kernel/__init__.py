@@ -24,7 +24,7 @@ _data, _work = native.unpacker(Data), native.unpacker(Work, after=len(Data._fiel
 
 
 @cache
-def _entry(version: str) -> Any:
+def compiled(version: str = VERSION) -> Any:
     def entry(size: int, position: Any, gradient: Any, logp: Any, table: Any) -> int:
         d, slopes = _data(table), carray(gradient, size)
         if size != d.ends[-1] or not len(version):
@@ -37,4 +37,4 @@ def _entry(version: str) -> Any:
 
 def bind(data: Data) -> native.Native:
     """The density for these data, with working arrays of its own."""
-    return native.Native.of(_entry(VERSION).address, data, work_for(data))
+    return native.Native.of(compiled().address, data, work_for(data))

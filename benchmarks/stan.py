@@ -1,0 +1,123 @@
+"""The ALD model on North Sea cod, against the same model in Stan. The manual gives the method.
+
+It exits with 1 if the ratio is below 15, or if 0.5% of our draws diverge.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from time import monotonic
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from discardkit import ledger, load_stock, machine
+from discardkit.convergence import EFFORTS
+from discardkit.errors import DataError
+from stan_free_models import ald
+from stan_free_models.ald import kernel
+from stan_free_models.chains import diagnose
+
+HERE = Path(__file__).parent
+QUANTITIES = ("L50", "SR", "bulk", "Fbar", "SSB", "kappa")
+SEEDS = range(1, 6)
+AIM = EFFORTS["full"]
+
+
+def stan_python() -> Path:
+    """pystan's own environment, inside ours, so that it changes none of our packages."""
+    if os.name == "nt" or not (shutil.which("g++") or shutil.which("clang++")):
+        raise DataError("pystan needs Linux or macOS, and a C++ compiler.")
+    home, uv = Path(sys.prefix, "stan"), (sys.executable, "-m", "uv", "--quiet")
+    subprocess.run([*uv, "venv", "--allow-existing", "--python", sys.executable, home], check=True)
+    wanted = ("--requirement", HERE / "stan-requirements.txt")
+    subprocess.run([*uv, "pip", "install", "--python", home / "bin/python", *wanted], check=True)
+    return home / "bin/python"
+
+
+def measures(draws: xr.Dataset, seconds: float, divergent: float) -> dict[str, float]:
+    table = diagnose(draws, QUANTITIES)
+    ess, rhat = table["ess_bulk"].min(), table["rhat"].max()
+    figures = {"seconds": seconds, "ESS": ess, "ESS/s": ess / seconds, "R-hat": rhat}
+    return figures | {"divergent %": 100 * divergent}
+
+
+class Stan:
+    def __init__(self, oracle: Path, folder: Path) -> None:
+        self.command, self.folder = [stan_python(), "-I", HERE / "stan_worker.py", oracle], folder
+        began = monotonic()
+        self._call()
+        self.compile_seconds = monotonic() - began
+
+    def _call(self, *arguments: str) -> None:
+        # httpstan would reuse the model, and even the draws, from its usual cache.
+        variables = os.environ | dict.fromkeys(("XDG_CACHE_HOME", "HOME"), str(self.folder))
+        command = [*self.command, *arguments]
+        done = subprocess.run(command, cwd=self.folder, env=variables, capture_output=True)
+        if done.returncode:
+            raise RuntimeError(f"Stan failed:\n{done.stderr.decode()[-2000:]}")
+
+    def run(self, seed: int) -> tuple[xr.Dataset, dict[str, float]]:
+        """Stan's time is its own count for each chain, as if shared perfectly among the cores."""
+        self._call(str(seed), *QUANTITIES)
+        with np.load(self.folder / "draws.npz") as held:
+            draws = xr.Dataset({q: (("chain", "draw", f"{q}_at"), held[q]) for q in QUANTITIES})
+            cores = min(machine.cores(), draws.sizes["chain"])
+            warm_up, sampling = (held[phase].sum() / cores for phase in ("Warm-up", "Sampling"))
+            row = measures(draws, warm_up + sampling, held["divergent__"].mean())
+        converged = row["ESS"] >= AIM.ess and row["R-hat"] <= AIM.rhat
+        to_aim = warm_up + sampling * max(1, AIM.ess / row["ESS"])
+        return draws, row | {"converged": converged, "s to converge": to_aim}
+
+
+def ours(seed: int) -> tuple[xr.Dataset, dict[str, float]]:
+    """The pilot run counts as warm-up. The time to converge is that of the whole call."""
+    stock, began = load_stock("cod.27.47d20"), monotonic()
+    fit = ald.fit(stock, effort="full", seed=seed)
+    whole, noted = monotonic() - began, ledger.fits()[-1]
+    seconds = noted["pilot_seconds"] + noted["seconds"]
+    row = measures(fit.draws, seconds, fit.convergence.divergent_share)
+    return fit.draws, row | {"converged": fit.convergence.converged, "s to converge": whole}
+
+
+def largest_gap(*fits: list[xr.Dataset]) -> float:
+    """Between the two samplers' medians over all seeds, in our posterior s.d."""
+    gaps = []
+    for name in QUANTITIES:
+        peer, own = (
+            np.concatenate(
+                [d[name].values.reshape(d["draw"].size * d["chain"].size, -1) for d in f]
+            )
+            for f in fits
+        )
+        gaps.append(np.abs(np.median(peer, axis=0) - np.median(own, axis=0)) / own.std(axis=0))
+    return float(np.concatenate(gaps).max())
+
+
+def main() -> int:
+    oracle = Path(os.environ.get("DISCARDKIT_DATA", "data")).resolve().parent / "oracles/ald"
+    if not (oracle / "ald.stan").is_file():
+        raise DataError("it needs oracles/ald, beside the folder that DISCARDKIT_DATA names.")
+    kernel.compiled()  # The start_up part times this.
+    rows, fits = [], {"Stan": list[xr.Dataset](), "discardkit": list[xr.Dataset]()}
+    with tempfile.TemporaryDirectory() as folder:
+        peer = Stan(oracle, Path(folder))
+        print(f"Stan compiled in {peer.compile_seconds:.0f} s", flush=True)
+        for seed in SEEDS:
+            for name, run in (("Stan", peer.run), ("discardkit", ours)):
+                draws, row = run(seed)
+                fits[name].append(draws[list(QUANTITIES)])
+                rows.append({"sampler": name, "seed": seed, **row})
+                print(f"{name}, seed {seed}: {row['ESS/s']:.1f} ESS/s", flush=True)
+    table = pd.DataFrame(rows).set_index(["sampler", "seed"]).sort_index()
+    middle = table.drop(columns="converged").groupby("sampler").median()
+    ratio = middle.at["discardkit", "ESS/s"] / middle.at["Stan", "ESS/s"]
+    print(table.round(3).to_string(), "\nMedians:", middle.round(3).to_string(), sep="\n")
+    print(f"Where Stan has not converged, its time is projected to an ESS of {AIM.ess}.")
+    print(f"The medians differ by at most {largest_gap(*fits.values()):.2f} posterior s.d.")
+    print(f"discardkit gives {ratio:.0f} times Stan's ESS per second")
+    return int(ratio < 15 or table.loc["discardkit", "divergent %"].max() >= 0.5)
