@@ -23,7 +23,7 @@ class Effort:
 
 
 EFFORTS = {
-    "quick": Effort(rhat=1.05, ess=100, warm_up=400, first_draws=500, most_draws=4_000),
+    "quick": Effort(rhat=1.05, ess=100, warm_up=400, first_draws=500, most_draws=8_000),
     "full": Effort(rhat=1.01, ess=400, warm_up=1_000, first_draws=2_000, most_draws=64_000),
 }
 

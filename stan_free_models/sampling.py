@@ -1,4 +1,4 @@
-"""The only caller of the sampler: four chains of NUTS, run on until they converge."""
+"""The only caller of the sampler: four Hamiltonian chains, run on until they converge."""
 
 import ctypes
 import time
@@ -86,7 +86,7 @@ def sample(
     starts: Sequence[Point] | np.ndarray | None = None,
     jitter: float = 1.0,
     target_accept: float = 0.8,
-    depths: tuple[int, int] = (0, 10),
+    depth: int | None = None,
     warm_up: int | None = None,
     retune: Callable[[np.ndarray], tuple[Target, np.ndarray]] | None = None,
     label: str = "fit",
@@ -99,13 +99,13 @@ def sample(
     end of the last and doubles the draws, until the effort's budget is spent. The draws so far
     count as warm-up if too many diverge, and the chains then take smaller steps; or if they are
     far from the aim, and `retune` can make a better target and starts from them. The draws depend
-    on the seed, and not on the number of cores. `depths` bounds the doublings of a trajectory.
-    `noted` goes into the manifest's record of the fit.
+    on the seed, and not on the number of cores. With `depth`, every trajectory has that many
+    doublings, and does not stop at a U-turn. `noted` goes into the manifest's record of the fit.
     """
     aim = effort_named(effort)
     random = np.random.default_rng(checks.whole("seed", seed, 0))
     positions = _positions(model, starts, jitter, random)
-    settings: dict[str, Any] = {"warm_up": warm_up or aim.warm_up, "depths": depths}
+    settings: dict[str, Any] = {"warm_up": warm_up or aim.warm_up, "depth": depth}
     settings["target_accept"] = target_accept
 
     chains, length, spent, restarts, seconds = None, aim.first_draws, 0, 0, 0.0
@@ -128,15 +128,16 @@ def sample(
         if may_restart and (too_bold or far):
             if too_bold:
                 target_accept = min(HIGHEST_TARGET, (1 + target_accept) / 2)
-            if retune:
+            if retune and not verdict.converged:
                 model, positions = retune(chains.flat)
             settings["target_accept"], restarts, chains = target_accept, restarts + 1, None
             length *= 1 if verdict.converged else 2
         del posterior  # It may be hundreds of MB.
 
-    facts = {"seed": seed, "chains": CHAINS, **settings, "depths": list(depths)}
+    facts = {"seed": seed, "chains": CHAINS, **settings}
     facts |= {"draws": chains.length, "thinning": chains.stride, "restarts": restarts}
-    posterior.draws.attrs.update(facts, effort=effort, sampler=f"nutpie {nutpie.__version__}")
+    attrs = {name: value for name, value in facts.items() if value is not None}
+    posterior.draws.attrs.update(attrs, effort=effort, sampler=f"nutpie {nutpie.__version__}")
     ledger.note_fit(
         label=label,
         **facts,
@@ -197,13 +198,16 @@ def run_chains(
     warm_up: int,
     draws: int,
     target_accept: float,
-    depths: tuple[int, int],
+    depth: int | None,
 ) -> Chains:
     """A chain from each position, on one model or on its own, with no check on convergence."""
     each = models if isinstance(models, Sequence) else [models] * len(positions)
     seeds, stride = random.integers(2**31, size=len(positions)), stride_for(draws)
     settings = {"tune": warm_up, "draws": draws, "target_accept": target_accept}
-    settings |= {"mindepth": depths[0], "maxdepth": depths[1]}
+    if depth:
+        # Never set mindepth below maxdepth. nutpie then looks for U-turns in only one half of a
+        # trajectory, which is not reversible, and biases the draws.
+        settings |= {"mindepth": depth, "maxdepth": depth}
     if warm_up >= 2 * _LONG_WINDOW:
         settings["mass_matrix_switch_freq"] = _LONG_WINDOW
 

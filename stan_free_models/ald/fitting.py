@@ -20,10 +20,10 @@ from stan_free_models.ald.pilot import Pilot
 from stan_free_models.ald.results import PARAMETERS, QUANTITIES, Fit
 
 # NUTS would turn back as soon as the hundreds of easy directions do, and leave the few slow ones
-# (the scale of F, bulk discarding) to drift. So trajectories are held to 31 to 127 steps. Chains
+# (the scale of F, bulk discarding) to drift. So every trajectory takes 63 steps. Chains
 # that must cross between modes get longer trajectories, and a warm-up that visits each mode.
-PLAIN: dict[str, Any] = {"depths": (5, 7), "target_accept": 0.9, "warm_up": 300}
-CROSSING: dict[str, Any] = {"depths": (6, 7), "target_accept": 0.85, "warm_up": 600}
+PLAIN: dict[str, Any] = {"depth": 6, "target_accept": 0.9, "warm_up": 300}
+CROSSING: dict[str, Any] = {"depth": 7, "target_accept": 0.85, "warm_up": 600}
 
 
 def pymc_model(stock: Stock, **options: Any) -> pm.Model:

@@ -20,11 +20,16 @@ from stan_free_models.ald.target import AldTarget
 _STARTING_F, _STARTING_BULK = (1.0, 0.5, 0.2, 0.1), -0.5
 _SPRING = np.array([0.35, 0.2])  # By axis: the s.d. of the spring that holds a chain.
 _WINDOW_GAP = 1.9 * _SPRING  # Close enough for neighbouring windows to overlap.
+_APART = 10 * _SPRING  # Free chains whose means differ by this need help, whatever the scouts say.
 _ENDS = np.array([[-8.0, 1.5], [-5.5, 4.0]])  # By axis: as far as a scout goes,
 _CLIFF = 12.0  # unless the log density has by then fallen this much.
 _SLOW = 0.03  # An axis is tilted after all if its ESS is below this share of the draws.
 _HIDDEN = 0.02  # Probability. Less, with no valley before it, is a tail that longer chains reach.
-_SETTINGS = {"target_accept": 0.8, "depths": (4, 6)}
+# A scout's other variables lag behind its spring, so it understates the log density ahead: by 2 to
+# 6 on the way to West of Scotland cod's low-F mode. It is given this much a window, up to a limit.
+_LAG, _MOST_LAG = 0.9, 6.0
+_MOST_ROUNDS = 5  # Of learning the tilt from chains that feel it.
+_SETTINGS = {"target_accept": 0.8, "depth": 6}
 _NAMES = {OLDEST_F: "the scale of F", BULK_LEVEL: "bulk discarding"}
 
 
@@ -51,11 +56,21 @@ class _Scout:
         return is_open or seen.min() < self.centre < seen.max()
 
 
+def _doubt(axis: int, places: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """The factor by which the density may be understated, or 0 where free chains have been."""
+    beyond = np.maximum(seen.min() - places, places - seen.max()) - _SPRING[axis]
+    return (beyond > 0) * np.exp(np.minimum(_LAG * beyond / _WINDOW_GAP[axis], _MOST_LAG))
+
+
 def _needs_help(axis: int, places: np.ndarray, weights: np.ndarray, seen: np.ndarray) -> bool:
-    """Whether the scouts found a valley, or probability where the free chains had not been."""
-    hidden = (places < seen.min() - _SPRING[axis]) | (places > seen.max() + _SPRING[axis])
+    """Whether the scouts found a valley, or what may be probability where free chains were not."""
     profile = tilts.density_along(places, weights, tilts.KNOT_GAP[axis])
-    return weights @ hidden > _HIDDEN or tilts.valley(*profile) is not None
+    return weights @ _doubt(axis, places, seen) > _HIDDEN or tilts.valley(*profile) is not None
+
+
+def _span(places: np.ndarray) -> np.ndarray:
+    """The least and the greatest on each axis."""
+    return np.quantile(places.reshape(-1, 2), [0, 1], axis=0)
 
 
 def _slow_axes(places: np.ndarray) -> set[int]:
@@ -79,11 +94,14 @@ class Pilot:
         self.positions = self._run(held, self.positions, 120, 1)[:, -1]
         self._tune(self._run(self.target, self.positions, 80, 60))
         flat = self._run(self.target, self.positions, 80, 120)
-        seen = self.target.places(flat).reshape(-1, 2)
+        free = self.target.places(flat)
+        self._seen, apart = _span(free), np.ptp(free.mean(axis=1), axis=0) > _APART
         self._tune(flat)
-        scouted = self._scout(seen)
+        scouted = self._scout(self._seen)
         places, weights = tilts.pooled(self._visits)
-        self._slow = {a for a in _NAMES if _needs_help(a, places[:, a], weights, seen[:, a])}
+        self._slow = {
+            a for a in _NAMES if apart[a] or _needs_help(a, places[:, a], weights, self._seen[:, a])
+        }
         if not self._slow:
             return
         for axis in sorted(self._slow):
@@ -91,24 +109,38 @@ class Pilot:
         # The chains start afresh from high to low along the axis, so as to begin in every mode.
         self._tilt()
         order = np.argsort(-places[:, min(self._slow)])
-        share = np.cumsum(
-            softmax(np.log(weights + 1e-300) + tilts.added(self.target.data, places))[order]
-        )
-        self.positions = scouted[order[np.searchsorted(share, [0.05, 0.25, 0.75, 0.95])]]
-        for _ in range(2):
+        tilted = softmax(np.log(weights + 1e-300) + tilts.added(self.target.data, places))
+        picks = np.searchsorted(tilted[order].cumsum(), [0.05, 0.25, 0.75, 0.95])
+        self.positions = scouted[order[picks]]
+        for done in range(1, _MOST_ROUNDS + 1):
+            before = self._seen
             self.retune(self._run(self.target, self.positions, 100, 200))
+            if done > 1 and self._is_settled(before):
+                break
 
     def retune(self, flat: np.ndarray) -> tuple[AldTarget, np.ndarray]:
         """Learn from these draws of the present target."""
         places = self.target.places(flat)
+        self._seen = _span(np.concatenate([self._seen, _span(places)]))
         self._slow |= _slow_axes(places)
         self._visit(self.target, places)
         self._tilt()
         self._tune(flat)
         return self.target, self.positions
 
+    def _is_settled(self, before: np.ndarray) -> bool:
+        """Whether the last round broke no new ground, and none that may matter is left."""
+        places, weights = tilts.pooled(self._visits)
+        return all(
+            np.abs(self._seen - before)[:, a].max() < 2 * _WINDOW_GAP[a]
+            and weights @ _doubt(a, places[:, a], self._seen[:, a]) < _HIDDEN
+            for a in self._slow
+        )
+
     def _tilt(self) -> None:
-        self.target = self.target.but(**tilts.flattening(self._visits, self._slow))
+        places, weights = tilts.pooled(self._visits)
+        doubts = {a: _doubt(a, places[:, a], self._seen[:, a]).clip(1) for a in self._slow}
+        self.target = self.target.but(**tilts.flattening(places, weights, doubts))
 
     def _tune(self, flat: np.ndarray) -> None:
         self.target, self.positions = tuning.tuned(self.target, flat, self._random)

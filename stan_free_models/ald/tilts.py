@@ -6,6 +6,7 @@ inverse then gives the posterior exactly, however rough the tilt. To choose it, 
 measured from every run so far, each under its own tilt or spring (Shirts and Chodera's MBAR).
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,7 @@ _LEAST_VALLEY = 1.0  # In log density. Chains cross a shallower one unaided.
 HIGHEST = 12.0  # In log density.
 # A point is lifted towards the peak's density times (twice the probability beyond it) ** _SHARING,
 # so a mode that matters little takes little of the chains' time.
-_SHARING = 0.7
+_SHARING = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,13 +81,18 @@ def valley(grid: np.ndarray, density: np.ndarray) -> float | None:
     return float(grid[first + log_density[first:last].argmin()])
 
 
-def flattening(visits: list[Visit], axes: set[int]) -> dict[str, np.ndarray]:
-    """The kernel's `tilt` and `tilt_grid` that level the density along these axes."""
-    places, weights = pooled(visits)
+def flattening(
+    places: np.ndarray, weights: np.ndarray, doubts: Mapping[int, np.ndarray | float]
+) -> dict[str, np.ndarray]:
+    """The kernel's `tilt` and `tilt_grid` that level the density along the axes in `doubts`.
+
+    A place whose weight may be understated by that factor is lifted as if it mattered that much.
+    """
     splines, grids = [np.zeros(1), np.zeros(1)], np.array([[0.0, 1.0], [0.0, 1.0]])
-    for axis in sorted(axes):
+    for axis, doubt in doubts.items():
         grid, density = density_along(places[:, axis], weights, KNOT_GAP[axis])
-        below = (np.cumsum(density) - density / 2) / density.sum()
+        _, at_most = density_along(places[:, axis], weights * doubt, KNOT_GAP[axis])
+        below = (np.cumsum(at_most) - at_most / 2) / at_most.sum()
         wanted = (2 * np.minimum(below, 1 - below).clip(1e-12)) ** _SHARING
         lift = np.log(wanted / (density / density.max() + np.exp(-HIGHEST))).clip(0)
         splines[axis], grids[axis] = gaussian_filter1d(lift, 0.6), (grid[0], KNOT_GAP[axis])

@@ -75,6 +75,27 @@ def test_each_draw_is_picked_in_proportion_to_its_weight(seed):
     assert (np.diff(picks) >= 0).all()
 
 
+class Funnel:
+    """The first number is standard normal, and is the log variance of the other three."""
+
+    def identity(self):
+        return []
+
+    def density(self, flat):
+        v, gradient = flat[0], -flat * np.exp(-flat[0])
+        squares = -flat[1:] @ gradient[1:]
+        gradient[0] = squares / 2 - v - 1.5
+        return -(v**2 + squares + 3 * v) / 2, gradient
+
+
+def test_trajectories_of_a_fixed_length_do_not_favour_a_funnels_wide_end():
+    """With nutpie's mindepth one below its maxdepth, this mean is about 0.18."""
+    settings = {"warm_up": 300, "draws": 4000, "target_accept": 0.9, "depth": 3}
+    random = np.random.default_rng(1)
+    chains = sampling.run_chains(Funnel(), np.full((4, 4), 0.5), random, **settings)
+    assert chains.flat[..., 0].mean() == pytest.approx(0, abs=0.07)  # Over three standard errors.
+
+
 class Apart:
     """Two modes too far apart for any chain to cross."""
 
@@ -95,5 +116,5 @@ class Apart:
 def test_chains_that_disagree_spend_the_budget_and_say_so():
     starts = [{"x": x} for x in (-50.0, -50.0, 50.0, 50.0)]
     verdict = sampling.sample(Apart(), ["x"], effort="quick", seed=1, starts=starts).convergence
-    assert verdict.table["draws"].tolist() == [16_000]
+    assert verdict.table["draws"].tolist() == [32_000]
     assert "has not converged for x" in verdict.problems()[0]

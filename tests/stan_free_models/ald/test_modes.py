@@ -7,8 +7,9 @@ import xarray as xr
 from scipy import stats
 from scipy.integrate import cumulative_trapezoid
 
-from stan_free_models import sampling
-from stan_free_models.ald import modes, recovery, tilts
+from discardkit import load_stock
+from stan_free_models import ald, sampling
+from stan_free_models.ald import modes, pilot, recovery, tilts
 
 GRID = np.linspace(-6, 3, 9000)
 FLAT = {"held": np.zeros((2, 2)), "tilt": np.zeros((2, 1)), "tilt_grid": np.array([[0, 1]] * 2)}
@@ -58,9 +59,11 @@ class Tilted:
 
 def test_two_modes_are_weighed_by_their_mass_and_not_by_their_chains():
     # The tilt is made for the wrong weights, which must not matter.
-    target = Tilted(tilts.flattening(list(windows(two_modes(GRID, low=0.5))), {0}))
+    target = Tilted(
+        tilts.flattening(*tilts.pooled(list(windows(two_modes(GRID, low=0.5)))), {0: 1})
+    )
     starts = np.array([[0.5], [-3.5], [-3.5], [-3.5]])
-    whole = sampling.sample(target, ["x"], effort="full", seed=1, starts=starts, depths=(0, 4))
+    whole = sampling.sample(target, ["x"], effort="full", seed=1, starts=starts, depth=3)
     (high, low), profile = modes.split(target, whole, np.random.default_rng(1))
     assert whole.convergence.converged
     # Three standard errors at an ESS of 400. Counting chains would give 0.75.
@@ -79,6 +82,22 @@ def test_windows_are_pooled_into_the_known_density():
     assert -2.5 < cut < -1
     assert weights[places[:, 0] < cut].sum() == pytest.approx(0.03, rel=0.05)
     assert tilts.valley(GRID, stats.norm.pdf(GRID, -1, 0.4)) is None
+
+
+def test_a_far_mode_gets_help_though_the_scouts_understate_it_and_a_tail_does_not():
+    def needs_help(density):
+        return pilot._needs_help(0, GRID, density / density.sum(), np.array([-0.4, 1.4]))
+
+    assert needs_help(two_modes(GRID, low=0.001))
+    assert not needs_help(two_modes(GRID, low=0))
+
+
+def test_west_of_scotland_cod_has_both_modes_that_a_prototype_found(mirror):
+    """That had recent F near 0.6 with SSB near 5,000 t, and near 0.1 with 20,000 to 75,000 t."""
+    found = ald.fit(load_stock("cod.27.6a")).modes().set_index("mode")
+    assert found["Fbar"].to_dict() == pytest.approx({"high F": 0.6, "low F": 0.1}, abs=0.1)
+    assert found.at["high F", "SSB"] < 7_000 < 20_000 < found.at["low F", "SSB"]
+    assert (found["least"] > 0.02).all()  # Each half of the chains visited each mode.
 
 
 def test_bias_and_coverage_of_made_up_fits():
