@@ -1,5 +1,5 @@
 # A chapter is listed by its first page. The build adds the others from book/runs/<chapter>.yml.
-# It also writes the Review pages and data-sources, and drops a glob that matches nothing.
+# It also writes the Review pages and data-sources.
 format: jb-book
 root: index
 parts:
@@ -25,8 +25,8 @@ parts:
       - glob: manual/notebook-*
       - file: manual/ald-diagnostics
       - file: manual/reviewing
-      - glob: manual/cluster*
-      - glob: manual/performance*
+      - file: manual/cluster
+      - file: manual/performance
       - file: manual/api
       - file: manual/editions
       - file: manual/contributing

@@ -164,13 +164,14 @@ def bubbles(table: pd.DataFrame, value: str = "residual") -> Chart:
     table = table.assign(
         size=table[value].abs(), sign=table[value].ge(0).map({True: "+", False: "−"})
     )
+    key = alt.Legend(title=None, values=[1, 3], format="d", symbolFillColor=GREY, offset=4)
     return (
         alt.Chart(table[["year", "age", value, "size", "sign"]])
         .mark_circle(opacity=0.7)
         .encode(
             _axis(alt.X, table, "year", "Year", zero=False),
             alt.Y("age:O", title="Age", sort="descending"),
-            size=alt.Size("size:Q", scale=alt.Scale(domain=[0, 3], range=[0, 170]), legend=None),
+            size=alt.Size("size:Q", scale=alt.Scale(domain=[0, 3], range=[0, 170]), legend=key),
             color=alt.Color(
                 "sign:N", scale=alt.Scale(domain=["+", "−"], range=[BLUE, RED]), legend=None
             ),

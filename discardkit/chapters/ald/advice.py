@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from discardkit import charts
+from discardkit.chapters.ald import story
 from discardkit.charts.shapes import Chart
 from discardkit.publish.folders import read_manifest
 from discardkit.publish.page import Page
@@ -86,7 +87,9 @@ def _saved_runs(folder: str) -> list[tuple[str, bool, dict[str, pd.DataFrame]]]:
     for run, about in found:
         is_variant = names.count(about["name"]) > 1 and pd.notna(about["changed"])
         tables = {n: read_result(run, n) for n in ("advice_change", "forecast", "yield_curves")}
-        name = f"{about['name']} ({about['changed']} changed)" if is_variant else str(about["name"])
+        name = str(about["name"])
+        if is_variant and (name := story.variant(name, about["changed"].split(", "))) in names:
+            name = f"{name} ({about['changed']} changed)"
         if name in [taken for taken, _, _ in runs]:
             name = f"{name}, run {run.name}"
         runs.append((name, str(about["code"]).startswith(_DETAILED) and not is_variant, tables))

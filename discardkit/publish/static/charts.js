@@ -3,10 +3,10 @@
   const AXIS_ROOM = 80;
   const NARROW = 420;
 
-  function fitted(spec, width) {
+  function fitted(spec, width, columns) {
     const copy = structuredClone(spec);
     delete copy.$schema;
-    if (width < NARROW && copy.config?.legend) copy.config.legend.columns = 2;
+    if (copy.config?.legend) copy.config.legend.columns = columns;
     if (copy.vconcat) {
       for (const row of copy.vconcat) row.width ??= width - AXIS_ROOM;
     } else if (!(copy.hconcat || copy.concat || copy.facet || copy.repeat || copy.width)) {
@@ -14,6 +14,12 @@
       copy.autosize = { type: "fit-x", contains: "padding" };
     }
     return copy;
+  }
+
+  function legendOverflows(holder) {
+    const right = (element) => element.getBoundingClientRect().right;
+    const labels = [...holder.querySelectorAll(".role-legend-label text")];
+    return labels.some((text) => right(text) > Math.min(right(holder), right(text.ownerSVGElement)));
   }
 
   // One chart at a time, from the top, so that a page with many stays responsive.
@@ -31,9 +37,12 @@
       const width = holder.clientWidth;
       if (!width || Math.abs(width - drawnAt) < 20) return;
       drawnAt = width;
-      drawn?.finalize();
       const options = { mode: "vega-lite", renderer: "svg", actions };
-      drawn = await vegaEmbed(target, fitted(spec, width), options);
+      for (let columns = width < NARROW ? 2 : 3; columns; columns--) {
+        drawn?.finalize();
+        drawn = await vegaEmbed(target, fitted(spec, width, columns), options);
+        if (!legendOverflows(holder)) break;
+      }
       holder.dataset.drawn = "true";
       await pause();
     }
