@@ -32,7 +32,8 @@ def main(oracle: str, seed: str = "", *names: str) -> None:
     }
     log = b"".join(fit.stan_outputs).decode()
     for phase in ("Warm-up", "Sampling"):
-        values[phase] = np.array(re.findall(rf"([\d.]+) seconds \({phase}\)", log), float)
+        pattern = rf'"sample","values":\["[^"\d]*([\d.]+) seconds \({phase}\)'
+        values[phase] = np.array(re.findall(pattern, log), float)
         if len(values[phase]) != chains:
             raise RuntimeError(f"Stan did not report each chain's time for {phase}.")
     np.savez("draws.npz", **values)

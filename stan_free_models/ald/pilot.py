@@ -20,7 +20,7 @@ from stan_free_models.ald.target import AldTarget
 _STARTING_F, _STARTING_BULK = (1.0, 0.5, 0.2, 0.1), -0.5
 _SPRING = np.array([0.35, 0.2])  # By axis: the s.d. of the spring that holds a chain.
 _WINDOW_GAP = 1.9 * _SPRING  # Close enough for neighbouring windows to overlap.
-_APART = 10 * _SPRING  # Free chains whose means differ by this need help, whatever the scouts say.
+_APART = 10 * _SPRING  # Free chains this far from one another, or from the rest, need help.
 _ENDS = np.array([[-8.0, 1.5], [-5.5, 4.0]])  # By axis: as far as a scout goes,
 _CLIFF = 12.0  # unless the log density has by then fallen this much.
 _SLOW = 0.03  # An axis is tilted after all if its ESS is below this share of the draws.
@@ -63,9 +63,12 @@ def _doubt(axis: int, places: np.ndarray, seen: np.ndarray) -> np.ndarray:
 
 
 def _needs_help(axis: int, places: np.ndarray, weights: np.ndarray, seen: np.ndarray) -> bool:
-    """Whether the scouts found a valley, or what may be probability where free chains were not."""
+    """Whether the scouts found a valley, or they and the free chains differ on where to go."""
     profile = tilts.density_along(places, weights, tilts.KNOT_GAP[axis])
-    return weights @ _doubt(axis, places, seen) > _HIDDEN or tilts.valley(*profile) is not None
+    low, high = np.quantile(places, [0.01, 0.99], weights=weights, method="inverted_cdf")
+    strayed = max(low - seen.min(), seen.max() - high) > _APART[axis]
+    hidden = weights @ _doubt(axis, places, seen) > _HIDDEN
+    return bool(strayed or hidden or tilts.valley(*profile) is not None)
 
 
 def _span(places: np.ndarray) -> np.ndarray:
