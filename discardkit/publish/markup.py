@@ -122,16 +122,21 @@ def rows(headings: Sequence[str], values: Iterable[Sequence[Any]], kind: str = "
     return _grid([line("th", headings)], (line("td", row) for row in values), kind)
 
 
+def _claim(row: Any) -> tuple[str, str]:
+    """Two rows: the claim, and under it the tolerance with its reason."""
+    tolerance = f"Tolerance: {row.tolerance}. " if row.tolerance else ""
+    return (
+        f"<td>{row.claim}<small>{row.where}</small></td><td>{row.paper}</td>"
+        f"<td>{row.ours or '–'}</td><td>{verdict(row.verdict)}</td>",
+        f'<td colspan="4"><small>{tolerance}{row.reason}</small></td>',
+    )
+
+
 def claims(frame: pd.DataFrame) -> str:
     """The claims table, under a count of its verdicts."""
     counts = frame["verdict"].value_counts()
     tally = "; ".join(f"{name}: {counts.get(name, 0)}" for name in _STYLES)
-    headings = ("Claim, and where", "The paper", "We get", "Tolerance, and why", "Verdict")
-    lines = (
-        f"<td>{row.claim}<small>{row.where}</small></td><td>{row.paper}</td>"
-        f"<td>{row.ours or '–'}</td><td>{row.tolerance}<small>{row.reason}</small></td>"
-        f"<td>{verdict(row.verdict)}</td>"
-        for row in frame.map(escape).itertuples()
-    )
+    headings = ("Claim, and where", "The paper", "We get", "Verdict")
+    lines = (line for row in frame.map(escape).itertuples() for line in _claim(row))
     grid = _grid((f"<th>{heading}</th>" for heading in headings), lines, "dk-claims")
     return f"<p>Claims checked: {len(frame)} ({tally}).</p>{grid}"
