@@ -1,5 +1,6 @@
 """HTML for a page's computed parts. Templates are trusted Markdown; values are always text."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from string import Formatter
@@ -13,8 +14,7 @@ from markdown_it import MarkdownIt
 from discardkit.publish.claims import DIFFERS, NOT_TESTABLE, REPRODUCED
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False})
-
-
+_INTERVAL = re.compile(r"\([-+−]?[\d.,]+%?(–| to )[-+−]?[\d.,]+%?\)")
 _STYLES = {REPRODUCED: "yes", DIFFERS: "no", NOT_TESTABLE: "open"}
 
 
@@ -80,8 +80,17 @@ def _cell(value: Any, form: str | None) -> str:
 
 
 def _room(value: Any) -> str:
-    """On a phone, a table scrolls sooner than squeeze a sentence to a word a line."""
-    return ' class="dk-long"' if isinstance(value, str) and len(value) > 60 else ""
+    """A table scrolls sooner than squeeze a sentence to a word a line, or split "1970-1999"."""
+    if not isinstance(value, str):
+        return ""
+    if len(value) > 60:
+        return ' class="dk-long"'
+    return ' class="dk-whole"' if len(value) <= 10 and re.search(r".[-– ].", value) else ""
+
+
+def _text(text: str) -> str:
+    """Escaped, and with no line break inside an interval such as (3,207–8,353)."""
+    return _INTERVAL.sub(r'<span class="dk-whole">\g<0></span>', escape(text))
 
 
 def _grid(headings: Iterable[str], lines: Iterable[str], kind: str = "") -> str:
@@ -101,7 +110,7 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str]) -> str:
         (f"<th{style}>{escape(str(name))}</th>" for name, style in columns),
         (
             "".join(
-                f"<td{style or _room(value)}>{escape(_cell(value, formats.get(name)))}</td>"
+                f"<td{style or _room(value)}>{_text(_cell(value, formats.get(name)))}</td>"
                 for (name, style), value in zip(columns, row, strict=True)
             )
             for row in frame.itertuples(index=False)
