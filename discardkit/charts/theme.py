@@ -8,6 +8,16 @@ import altair as alt
 PALETTE = ("#2b8cc4", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8c8c8c", "#c7b800")
 BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY, YELLOW = PALETTE
 INK = "currentColor"  # The page's text colour, so one chart serves both themes.
+# One fewer than the colours, so that a ninth group does not look like the first.
+_SYMBOLS = (
+    "circle",
+    "square",
+    "triangle-up",
+    "cross",
+    "diamond",
+    "triangle-right",
+    "triangle-down",
+)
 
 
 def _theme() -> dict[str, Any]:
@@ -37,7 +47,7 @@ def _theme() -> dict[str, Any]:
             "title": {"color": INK, "subtitleColor": INK, "fontSize": 13, "anchor": "start"},
             "text": {"color": INK},
             "mark": {"color": BLUE},
-            "range": {"category": list(PALETTE)},
+            "range": {"category": list(PALETTE), "symbol": list(_SYMBOLS)},
         }
     }
 
