@@ -134,7 +134,7 @@ def state_chapter_finding(page: Page, runs: list[Run], coverage: pd.DataFrame) -
         "In simulated surveys, 95% intervals held the true discard rate **{all_levels}** of the "
         "time when ships, tows and fish were all resampled, and **{independent}** of the time when "
         "fish were taken as independent. Doubling the ships sampled at sea narrowed the interval "
-        "by {ships}; doubling the fish measured per tow, by at most {fish:z.0%}."
+        "by {ships}; doubling the fish measured per tow, by less than {fish}%."
     )
     values: dict[str, Any] = {name: _span(held[name]) for name in ("all_levels", "independent")}
     for run in runs:
@@ -148,7 +148,7 @@ def state_chapter_finding(page: Page, runs: list[Run], coverage: pd.DataFrame) -
                 "{measured:.0%}. Other ways of splitting the vessels between the sea and ashore "
                 "give {luck[0]:.0%} to {luck[1]:.0%}, so any close agreement is luck."
             )
-    page.finding(text, **values, ships=_span(ships), fish=fish.max())
+    page.finding(text, **values, ships=_span(ships), fish=int(max(100 * fish.max(), 0)) + 1)
 
 
 def _span(shares: pd.Series) -> str:
