@@ -131,21 +131,26 @@ def rows(headings: Sequence[str], values: Iterable[Sequence[Any]], kind: str = "
     return _grid([line("th", headings)], (line("td", row) for row in values), kind)
 
 
-def _claim(row: Any) -> tuple[str, str]:
-    """Two rows: the claim, and under it the tolerance with its reason."""
-    tolerance = f"Tolerance: {row.tolerance}. " if row.tolerance else ""
-    return (
-        f"<td>{row.claim}<small>{row.where}</small></td><td>{row.paper}</td>"
-        f"<td>{row.ours or '–'}</td><td>{verdict(row.verdict)}</td>",
-        f'<td colspan="4"><small>{tolerance}{row.reason}</small></td>',
-    )
+def claim_grid(entries: Iterable[tuple[Any, Html, Html, str]]) -> str:
+    """Two rows for each entry: a row of claims.csv, its name, its verdict and a note."""
+    lines = []
+    for row, name, judged, note in entries:
+        tolerance = f"Tolerance: {row.tolerance}. " if row.tolerance else ""
+        lines += [
+            f"<td>{name}<small>{escape(row.where)}</small></td><td>{escape(row.paper)}</td>"
+            f"<td>{escape(row.ours or '–')}</td><td>{judged}</td>",
+            f'<td colspan="4"><small>{escape(tolerance + note)}</small></td>',
+        ]
+    headings = ("Claim, and where", "The paper", "We get", "Verdict")
+    return _grid((f"<th>{heading}</th>" for heading in headings), lines, "dk-claims")
 
 
 def claims(frame: pd.DataFrame) -> str:
     """The claims table, under a count of its verdicts."""
     counts = frame["verdict"].value_counts()
     tally = "; ".join(f"{name}: {counts.get(name, 0)}" for name in _STYLES)
-    headings = ("Claim, and where", "The paper", "We get", "Verdict")
-    lines = (line for row in frame.map(escape).itertuples() for line in _claim(row))
-    grid = _grid((f"<th>{heading}</th>" for heading in headings), lines, "dk-claims")
+    grid = claim_grid(
+        (row, Html(escape(row.claim)), Html(verdict(row.verdict)), row.reason)
+        for row in frame.itertuples()
+    )
     return f"<p>Claims checked: {len(frame)} ({tally}).</p>{grid}"

@@ -61,19 +61,16 @@ def scoreboard(runs: dict[str, Run], left_out: list[str]) -> list[Any]:
         ),
     ]
     for name, table in chapters.items():
-        headings = ["Claim, and where", "Verdict", "The paper", "We get", "Tolerance"]
         rows = [_claim(row, runs[row.run]) for row in table.itertuples()]
-        grid = markup.rows(headings, rows, "dk-scores") if rows else "<p>None is checked here.</p>"
+        grid = markup.claim_grid(rows) if rows else "<p>None is checked here.</p>"
         page += [cells.heading(runs[name].title), cells.html(grid)]
     return page
 
 
-def _claim(row: Any, run: Run) -> tuple[str, ...]:
+def _claim(row: Any, run: Run) -> tuple[Any, Html, Html, str]:
     link = markup.link(f"{run.name}.html#dk-claims", row.claim)
     note = "<small>unconverged</small>" if _is_unconverged(run) else ""
-    claim = Html(f"{link}<small>{escape(row.where)}</small>")
-    verdict = Html(markup.verdict(row.verdict) + note)
-    return claim, verdict, row.paper, row.ours or "–", row.tolerance or "–"
+    return row, link, Html(markup.verdict(row.verdict) + note), ""
 
 
 def status(runs: dict[str, Run], left_out: list[str]) -> list[Any]:
