@@ -1,6 +1,6 @@
 // Draws each .dk-chart from the Vega-Lite spec inside it, to fit the width that it is given.
 (() => {
-  const AXIS_ROOM = 80;
+  const AXIS_ROOM = 90;
   const NARROW = 420;
 
   function fitted(spec, width, columns) {
@@ -12,6 +12,7 @@
     } else if (!(copy.hconcat || copy.concat || copy.facet || copy.repeat || copy.width)) {
       copy.width = width;
       copy.autosize = { type: "fit-x", contains: "padding" };
+      copy.padding ??= { left: 5, top: 5, right: 10, bottom: 5 }; // The last label may overhang.
     }
     return copy;
   }
