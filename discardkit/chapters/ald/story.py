@@ -104,13 +104,13 @@ def describe_fit(page: Page, fit: Any) -> None:
             limit=_NO_BULK,
             most=float(peak.where(peak >= _NO_BULK).median()),
         )
+    page.notes(fit.notes)
     chains = fit.chains()
     page.table(
         chains.rename(columns={"peak_bulk": "peak bulk", "kappa": "κ"}),
         "Each chain's medians, for the last year where that applies. They should be close.",
         fold="Chain by chain",
     )
-    page.notes(fit.notes)
 
 
 def show_discards(page: Page, fit: Any) -> None:
