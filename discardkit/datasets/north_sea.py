@@ -12,9 +12,10 @@ import pandas as pd
 from discardkit.datasets.registry import dataset
 from discardkit.hindcast import preparation
 from discardkit.hindcast.assembly import assemble
-from discardkit.hindcast.sea import DISCARD_ONLY, REFERENCE, Sea, year_spans
+from discardkit.hindcast.sea import DISCARD_ONLY, REFERENCE, Sea
 from discardkit.readers.files import read_bytes
 from discardkit.readers.r import read_r
+from discardkit.years import year_spans
 
 GROUPS: dict[str, dict[str, Any]] = tomllib.loads(
     Path(__file__).with_name("north_sea_groups.toml").read_text("utf-8")

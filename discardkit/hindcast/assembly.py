@@ -13,8 +13,8 @@ from discardkit.hindcast.sea import (
     ROLES,
     TOTAL,
     Sea,
-    year_spans,
 )
+from discardkit.years import year_spans
 
 FEWEST_YEARS, MOST_YEARS, MOST_SPECIES = 5, 200, 300
 FEWEST_VALUES = 3  # Years of a series, below which its error cannot be told from its trend.

@@ -1,6 +1,6 @@
 """Sea: a survey at length, landings and known discards for the species of one region."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,10 +72,3 @@ class Sea:
     def mean_minimum_size(self, species: str) -> float:
         """The one minimum size (cm) that the model takes, since its ogives do not change."""
         return float(self.minimum_size[species].mean())
-
-
-def year_spans(years: Iterable[int]) -> str:
-    """Years as people write them: "1986-1989, 1993"."""
-    ordered = np.unique(list(years))
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from discardkit.hindcast.results import Hindcast, summarise
-from discardkit.hindcast.sea import Sea, year_spans
+from discardkit.hindcast.sea import Sea
+from discardkit.years import year_spans
 
 NEAREST_YEARS = 5
 REACH = 2

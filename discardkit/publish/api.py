@@ -43,7 +43,9 @@ def _call(node: ast.stmt | None) -> str:
     """A function's arguments or a dataclass's fields. Their types are a click away."""
     if isinstance(node, ast.ClassDef):
         fields = [ast.unparse(each.target) for each in node.body if isinstance(each, ast.AnnAssign)]
-        return f"({', '.join(fields)})" if fields and node.decorator_list else ""
+        is_made_by_us = any(field.startswith("_") for field in fields)
+        is_shown = fields and node.decorator_list and not is_made_by_us
+        return f"({', '.join(fields)})" if is_shown else ""
     if not isinstance(node, ast.FunctionDef):
         return ""
     if any("property" in ast.unparse(decorator) for decorator in node.decorator_list):

@@ -196,8 +196,8 @@ def _survey(survey: Survey, stock: Stock, notes: list[str]) -> pd.DataFrame:
     index = index.where(index > 0).loc[:, (index > 0).sum() >= FEWEST_IN_SERIES]
     if (unused := offered.difference(index.columns)).size:
         notes.append(
-            f"{survey.name} is not used at age {_listed(unused)}: an age must be in the stock, not "
-            f"be pooled in only one of them, and have {FEWEST_IN_SERIES} values above zero."
+            f"{survey.name} is not used at age {_listed(unused)}, where it matches no age group of "
+            f"the stock, or has fewer than {FEWEST_IN_SERIES} values above zero."
         )
     if (outside := survey.years.difference(stock.years)).size:
         notes.append(f"{survey.name} is not used in {_listed(outside)}, outside the catch years.")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from discardkit import Stock
 from discardkit.hindcast import ages, preparation
 from discardkit.hindcast.assembly import minimum_sizes
-from discardkit.hindcast.sea import year_spans
+from discardkit.years import year_spans
 
 
 def test_a_repeat_under_a_synonym_is_dropped_but_a_different_count_is_kept():

@@ -10,6 +10,7 @@ from discardkit.chapters.ald import figures
 from discardkit.chapters.ald.tables import StockRun
 from discardkit.publish.page import Page
 from discardkit.stock import TABLES, Stock
+from discardkit.years import year_spans
 
 _VARIANTS = {
     "flat_from_age": "flat-topped",
@@ -46,7 +47,7 @@ def introduce(page: Page, stock: Stock, changed: Iterable[str]) -> None:
         longest=stock.lengths.max(axis=None),
         a=a,
         b=b,
-        underreported=", ".join(map(str, stock.underreported_years)) or "none",
+        underreported=year_spans(stock.underreported_years) or "none",
     )
     page.notes(stock.notes)
     rows = [

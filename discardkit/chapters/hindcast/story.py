@@ -7,8 +7,9 @@ from discardkit.datasets.hindcast import is_made_up
 from discardkit.hindcast import skill
 from discardkit.hindcast.equations import DRAWS, retention_ratio
 from discardkit.hindcast.results import Hindcast, Reference, Sensitivity, summarise
-from discardkit.hindcast.sea import DISCARD_ONLY, Sea, year_spans
+from discardkit.hindcast.sea import DISCARD_ONLY, Sea
 from discardkit.publish.page import Page
+from discardkit.years import year_spans
 
 _PAPERS_FINDING = (
     " The paper, on its own data, has about 300,000 tonnes in the 1980s and under 150,000 in the "

@@ -6,7 +6,8 @@ import xarray as xr
 from discardkit.hindcast import skill
 from discardkit.hindcast.equations import retention_ratio
 from discardkit.hindcast.results import QUANTITIES, Hindcast, Reference, summarise
-from discardkit.hindcast.sea import DISCARD_ONLY, Sea, year_spans
+from discardkit.hindcast.sea import DISCARD_ONLY, Sea
+from discardkit.years import year_spans
 
 CROSSED, LEFT_OUT, REFERENCE_MATCH = "cross-validation", "left out", "reference species"
 _LAST_YEARS = 10  # The paper's Figure 10 averages its last ten.
