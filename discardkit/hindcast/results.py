@@ -51,17 +51,28 @@ class Hindcast:
     @cached_property
     def draws(self) -> xr.Dataset:
         """Each of QUANTITIES by species, chain, draw and year. Longer fits are thinned to match."""
-        count, parts = min(fit.sizes["draw"] for fit in self.fits.values()), []
-        for fit in self.fits.values():
-            kept = np.arange(count) * fit.sizes["draw"] // count
-            series = fit[["index", "landings", "discards", "q"]].isel(draw=kept)
-            parts.append(series.assign_coords(draw=range(count)))
-        draws = xr.concat(parts, "species").assign_coords(species=list(self.fits))
-        catch = draws["landings"] + draws["discards"]
-        return draws.assign(
-            index=draws["index"] * self.sea.index_scale,
-            rate=draws["discards"] / catch,
-            size_discards=(draws["discards"] - draws["q"] * catch).clip(min=0),  # Eq. 16
+        count = min(fit.sizes["draw"] for fit in self.fits.values())
+
+        def stacked(name: str) -> np.ndarray:
+            """One quantity at a time, and then worked on in place, as each may be 50 MB."""
+            each = [fit[name].transpose(*DRAWS, "year").values for fit in self.fits.values()]
+            whole = np.empty((len(each), len(each[0]), count, len(self.sea.years)))
+            for part, values in zip(whole, each, strict=True):
+                part[:] = values[:, np.arange(count) * values.shape[1] // count]
+            return whole
+
+        series = {name: stacked(name) for name in ("index", "landings", "discards", "q")}
+        series["index"] *= self.sea.index_scale
+        discards, catch = series["discards"], series["landings"] + series["discards"]
+        series["rate"] = discards / catch
+        by_size = np.subtract(discards, np.multiply(series["q"], catch, out=catch), out=catch)
+        series["size_discards"] = by_size.clip(min=0, out=by_size)  # Eq. 16
+        dims = ("species", *DRAWS, "year")
+        labels = list(self.fits), range(discards.shape[1]), range(count), self.sea.years.to_numpy()
+        return xr.Dataset(
+            {name: (dims, values) for name, values in series.items()},
+            dict(zip(dims, labels, strict=True)),
+            next(iter(self.fits.values())).attrs,
         )
 
     def summary(self, quantity: str) -> pd.DataFrame:
@@ -89,10 +100,14 @@ class Hindcast:
 
         Landings are those reported, as in the paper, and the model's where they are missing.
         """
-        draws = self.draws.sel(species=list(self.fits if species is None else species))
-        reported = self.sea.landings[draws["species"].values].rename_axis(columns="species")
-        landings = draws["landings"].where(xr.DataArray(reported).isnull(), xr.DataArray(reported))
-        sums = draws[["discards", "size_discards"]].assign(landings=landings).sum("species")
+
+        def of(name: str) -> xr.Dataset:
+            own = self.draws[["discards", "size_discards", "landings"]].sel(species=name, drop=True)
+            reported = xr.DataArray(self.sea.landings[name])
+            return own.assign(landings=own["landings"].where(reported.isnull(), reported))
+
+        nothing = xr.zeros_like(of(next(iter(self.fits))))
+        sums = sum(map(of, self.fits if species is None else species), nothing)
         return sums.assign(
             catch=sums["landings"] + sums["discards"],
             rate=sums["discards"] / (sums["landings"] + sums["discards"]),

@@ -118,11 +118,12 @@ def totals(result: Hindcast) -> pd.DataFrame:
 
 def posterior(reference: Reference, result: Hindcast) -> xr.Dataset:
     """The draws to keep: each species' series, and the full model's ogives and catch ratios."""
-    kept = result.draws[["index", "landings", "discards", "q"]].transpose("chain", "draw", ...)
+    kept = result.draws[["index", "landings", "discards", "q"]].astype("float32")
+    kept = kept.transpose("chain", "draw", ...)
     stride = reference.draws.sizes["draw"] // kept.sizes["draw"]
     own = reference.draws[["pooled_SL50", "SL50", "SI", "RL50", "RI", "log_Q"]]
     own = own.isel(draw=kept["draw"].values * stride).assign_coords(draw=kept["draw"].values)
     merged = xr.merge([kept, own.rename(species="reference")], combine_attrs="drop")
-    return merged.astype("float32").assign_attrs(
+    return merged.astype("float32", copy=False).assign_attrs(
         effort=reference.effort, seed=reference.seed, index_scale=result.sea.index_scale
     )
