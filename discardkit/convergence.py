@@ -47,14 +47,17 @@ class Convergence:
 
     @property
     def converged(self) -> bool:
+        """Whether every reported quantity meets the effort's R-hat and ESS."""
         return self.failing.empty
 
     @property
     def divergent_share(self) -> float:
+        """The share of draws that diverged."""
         return float((self.table["divergences"] / self.table["draws"]).max())
 
     @property
     def figures(self) -> str:
+        """The worst R-hat, the least ESS and the divergences, as a phrase."""
         return (
             f"worst R-hat {self.table['rhat'].max():.3f}, least bulk ESS "
             f"{self.table['ess_bulk'].min():,.0f}, {self.divergent_share:.2%} of draws divergent"

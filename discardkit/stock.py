@@ -95,10 +95,12 @@ class Survey(_Frozen):
 
     @property
     def years(self) -> pd.Index:
+        """The years of the index."""
         return self.index.index
 
     @property
     def ages(self) -> pd.Index:
+        """The ages of the index."""
         return self.index.columns
 
     @property
@@ -194,10 +196,12 @@ class Stock(_Frozen):
 
     @property
     def years(self) -> pd.Index:
+        """The years of the landings."""
         return self.landings.index
 
     @property
     def ages(self) -> pd.Index:
+        """The ages of the landings."""
         return self.landings.columns
 
     @property

@@ -12,7 +12,6 @@ from typing import Any, Protocol
 import numba
 import numpy as np
 import nutpie
-import pandas as pd
 import xarray as xr
 from nutpie.compile_pymc import CompiledPyMCModel
 from nutpie.compiled_pyfunc import from_pyfunc
@@ -61,20 +60,6 @@ class Posterior:
     draws: xr.Dataset
     convergence: Convergence
     chains: Chains
-
-
-def intervals(draws: xr.DataArray) -> pd.DataFrame:
-    """A tidy table: a column for each other dimension, then median, lower and upper (95%)."""
-    ends = draws.quantile([0.5, 0.025, 0.975], ("chain", "draw"))
-    table = xr.Dataset(
-        {
-            name: ends.isel(quantile=i, drop=True)
-            for i, name in enumerate(("median", "lower", "upper"))
-        }
-    )
-    if not table.dims:
-        return pd.DataFrame({name: [float(value)] for name, value in table.items()})
-    return table.to_dataframe().reset_index()
 
 
 def sample(

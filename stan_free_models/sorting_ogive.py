@@ -23,9 +23,10 @@ import xarray as xr
 from scipy.special import expit
 
 from discardkit.convergence import Convergence
+from discardkit.draws import intervals
 from discardkit.lengths.samples import Samples
 from stan_free_models.compiled import CompiledModel
-from stan_free_models.sampling import intervals, sample
+from stan_free_models.sampling import sample
 
 __all__ = ["SortingCurve", "fit"]
 

@@ -78,6 +78,7 @@ class Assessment:
 
     @property
     def converged(self) -> bool:
+        """Whether the tuning settled. If not, `problem` says why."""
         return not self.problem
 
     @property

@@ -134,14 +134,17 @@ class Fleet:
 
     @property
     def gears(self) -> pd.Index:
+        """The gears' labels, in the order of the tables."""
         return self.activity.index
 
     @property
     def guilds(self) -> pd.Index:
+        """The guilds' labels, in the order of the tables."""
         return self.beta.index
 
     @property
     def habitats(self) -> pd.Index:
+        """The habitats' labels, in the order of the tables."""
         return self.area.index
 
     @property

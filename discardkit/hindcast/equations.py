@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from discardkit.draws import DRAWS
 from discardkit.errors import InputError
 from discardkit.hindcast.sea import LOW_VALUE, Sea
 from discardkit.ogive import retained
 
-DRAWS = ("chain", "draw")
 INTERVAL_PRIOR = (6.0, 1.414)  # Mean and s.d. of both selection intervals, cm (Tables 1 and 2).
 PRECISION_PRIOR = (0.1, 0.1)  # Shape and rate of the gamma prior on every 1/σ².
 BULK_PRIOR = (0.5, 3.0)  # Shapes of the beta prior on a reference species' q.

@@ -10,19 +10,13 @@ import xarray as xr
 
 from discardkit import checks
 from discardkit.convergence import Convergence
-from discardkit.hindcast.equations import DRAWS, Borrowed
+from discardkit.draws import DRAWS, intervals
+from discardkit.hindcast.equations import Borrowed
 from discardkit.hindcast.sea import TOTAL, Sea
 
 QUANTITIES = ("index", "landings", "discards", "size_discards", "rate", "q")
 RAISED_CAPTURE, MORE_BULK, RAISED_RETENTION = "SL50 +10%", "q +10%", "RL50 +10%"
 ARITHMETIC_MEAN = "arithmetic mean Q"
-
-
-def summarise(draws: xr.DataArray) -> pd.DataFrame:
-    """A tidy table: a column for each other dimension, then median, lower and upper (95%)."""
-    ends = draws.quantile([0.5, 0.025, 0.975], DRAWS, skipna=False)
-    named = ends.assign_coords(quantile=["median", "lower", "upper"]).to_dataset("quantile")
-    return named.to_dataframe().reset_index() if named.dims else named.to_pandas().to_frame().T
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +31,7 @@ class Reference:
 
     @property
     def effort(self) -> str:
+        """The effort of the fit: quick or full."""
         return self.convergence.effort
 
 
@@ -90,7 +85,7 @@ class Hindcast:
         }
         tables = {}
         for name in QUANTITIES:
-            table = summarise(self.draws[name].transpose(*DRAWS, *keys))
+            table = intervals(self.draws[name].transpose(*DRAWS, *keys))
             seen = observed.get(name, sea.landings * np.nan).rename_axis(columns="species")
             tables[name] = table.join(seen.unstack().rename("observed"), on=keys)
         return tables
@@ -117,7 +112,7 @@ class Hindcast:
     def discards(self) -> pd.DataFrame:
         """Tonnes by species and year, and their total: species, year, median, lower, upper."""
         each = self.summary("discards").drop(columns="observed")
-        total = summarise(self.total()["discards"]).assign(species=TOTAL)
+        total = intervals(self.total()["discards"]).assign(species=TOTAL)
         return pd.concat([each, total], ignore_index=True)
 
     def over(self, years: Sequence[int], species: Sequence[str] | None = None) -> xr.Dataset:

@@ -43,6 +43,7 @@ class Sea:
 
     @property
     def years(self) -> pd.Index:
+        """The years that are estimated."""
         return self.landings.index
 
     def having(self, *roles: str) -> list[str]:
@@ -51,6 +52,7 @@ class Sea:
 
     @property
     def reference(self) -> list[str]:
+        """The species whose discards are known."""
         return self.having(REFERENCE)
 
     @property

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from discardkit.hindcast.results import Hindcast, summarise
+from discardkit.draws import intervals
+from discardkit.hindcast.results import Hindcast
 from discardkit.hindcast.sea import Sea
 from discardkit.years import year_spans
 
@@ -98,7 +99,7 @@ def against(result: Hindcast, observed: pd.DataFrame) -> pd.DataFrame:
                 "observed_years": year_spans(seen["year"]),
                 "modelled_years": year_spans(ours),
                 "observed": seen["discards"].sum() / (seen["discards"] + seen["landings"]).sum(),
-                **summarise(rate.drop_vars("species")).iloc[0],
+                **intervals(rate.drop_vars("species")).iloc[0],
                 "rule": rule_of_thumb(result.sea, name)[ours].mean(),
             }
         )

@@ -60,10 +60,11 @@ class Page:
     def say(self, template: str, **values: Any) -> None:
         _show(markup.prose(template, values))
 
-    def notes(self, items: Iterable[str]) -> None:
-        """A list of plain sentences, if there are any."""
+    def notes(self, items: Iterable[str], *, fold: str | None = None) -> None:
+        """A list of plain sentences, if there are any. `fold` hides it behind that label."""
         if items := list(items):
-            _show(markup.bullets(items))
+            body = markup.bullets(items)
+            _show(markup.folded(fold, body) if fold else body)
 
     def table(
         self,

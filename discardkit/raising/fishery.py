@@ -111,6 +111,7 @@ class Fishery:
 
     @property
     def model(self) -> Model:
+        """The same fishery as arrays, for the equations."""
         return Model(
             mean_length=np.array(self.mean_length),
             length_sd=np.array(self.length_sd),

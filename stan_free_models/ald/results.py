@@ -10,11 +10,11 @@ from scipy import stats
 
 from discardkit import checks
 from discardkit.convergence import Convergence
+from discardkit.draws import intervals
 from discardkit.ogive import retained
 from discardkit.stock import RECENT, Stock
 from stan_free_models.ald.inputs import Inputs
 from stan_free_models.ald.modes import Mode
-from stan_free_models.sampling import intervals
 
 QUANTITIES = ("L50", "SR", "bulk", "Fbar", "SSB", "recruits")
 # Each variable that does not change by year, and the pattern for its rows' names.
@@ -43,6 +43,7 @@ class Fit:
 
     @property
     def stock(self) -> Stock:
+        """The stock as it was fitted."""
         return self._inputs.stock
 
     @property
@@ -69,6 +70,7 @@ class Fit:
 
     @property
     def discard_survival(self) -> float:
+        """The share of discards that the fit takes to survive."""
         return self._inputs.options.discard_survival
 
     @property

@@ -4,6 +4,7 @@ import pytest
 import xarray as xr
 
 from discardkit import ledger
+from discardkit.draws import intervals
 from stan_free_models import sampling
 from stan_free_models.chains import Chains, resampled
 from stan_free_models.compiled import CompiledModel
@@ -19,7 +20,7 @@ def compiled():
 
 def test_the_draws_have_the_closed_form_posterior(compiled):
     posterior = sampling.sample(compiled, ["mean"], effort="full", seed=1)
-    table = sampling.intervals(posterior.draws["mean"]).set_index("group")
+    table = intervals(posterior.draws["mean"]).set_index("group")
     half = 1.96 * 0.5**0.5
     expected = np.array([[1, 1 - half, 1 + half], [-2, -2 - half, -2 + half]])
     assert table.loc[["a", "b"]].to_numpy() == pytest.approx(expected, abs=0.1)

@@ -37,9 +37,9 @@ def introduce(page: Page, stock: Stock, changed: Iterable[str]) -> None:
     a, b = stock.need("length_weight")
     page.say(
         "Catches at ages {ages[0]} to {ages[1]}{plus}, from {years[0]} to {years[1]}. Lengths come "
-        "from stock weights by grams = {a:g} × cm^{b:g}, and run from {shortest:.0f} to "
-        "{longest:.0f} cm. Years in which part of the catch may have gone unreported: "
-        "{underreported}.",
+        "from stock weights by grams = {a:g} × cm to the power {b:g}, and run from "
+        "{shortest:.0f} to {longest:.0f} cm. Years in which part of the catch may have gone "
+        "unreported: {underreported}.",
         ages=stock.ages[[0, -1]],
         plus="+" * stock.plus_group,
         years=stock.years[[0, -1]],

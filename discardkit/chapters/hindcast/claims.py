@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from discardkit.draws import DRAWS
 from discardkit.hindcast import skill
-from discardkit.hindcast.equations import DRAWS
 from discardkit.hindcast.results import (
     ARITHMETIC_MEAN,
     MORE_BULK,
@@ -29,7 +29,7 @@ def of_the_fit(reference: Reference, result: Hindcast, ages: pd.DataFrame) -> li
     borrowed, sea = reference.borrowed, reference.sea
     ratios, order = borrowed.log_ratio, list(borrowed.log_ratio.mean().sort_values().index)
     falling = int((ratios.apply(lambda s: s.cov(s.index.to_series())) < 0).sum())
-    explained = skill.explained(result.summary("discards")).mean()
+    explained = skill.explained(result.summary("discards"))
     agreement = bulk_agreement(result, ages)
     return [
         Claim.between(
@@ -70,14 +70,17 @@ def of_the_fit(reference: Reference, result: Hindcast, ages: pd.DataFrame) -> li
             and falling == len(sea.reference),
             reason=_ORDER,
         ),
-        Claim.near(
-            "Variation in the reference species' discards that the full model explains",
-            "Results",
-            paper=0.57,
-            ours=explained,
-            within=0.15,
-            form=_PERCENT,
-            reason="About the standard error of r² from 25 years.",
+        *(
+            Claim.near(
+                f"Variation in the reference species' discards that the full model explains{which}",
+                "Results",
+                paper=printed,
+                ours=explained.drop(left_out).mean(),
+                within=0.15,
+                form=_PERCENT,
+                reason="About the standard error of r² from 25 years.",
+            )
+            for which, printed, left_out in (("", 0.57, []), (", sole apart", 0.79, ["Sole"]))
         ),
         Claim.between(
             "The modelled bulk share agrees with catches at age",
@@ -111,6 +114,7 @@ def of_the_totals(result: Hindcast) -> list[Claim]:
     leaders = shares.groupby(shares.index // 10).mean().idxmax(axis="columns")
     rates = result.summary("rate").groupby("species")["median"].mean()
     rates = rates.drop(sea.having(DISCARD_ONLY))
+    by_size = result.total()["size_share"].median(DRAWS).to_series()
     claims = []
     for decade, years, ours, rate, tonnes, low, high, share in (
         ("1980s", EIGHTIES, before, 0.29, "About 300,000 t", 200_000, 550_000, 0.731),
@@ -166,14 +170,13 @@ def of_the_totals(result: Hindcast) -> list[Claim]:
             form=_PERCENT,
             reason="The paper's tonnages are round figures, and our 1980s are short.",
         ),
-        Claim.between(
-            "Share of discards that is due to size",
+        Claim.holds(
+            "Share of discards that is due to size, throughout the period",
             "Figure 11c",
             paper="60% to 65%",
-            ours=float(result.over(sea.years)["size_share"].median()),
-            low=0.55,
-            high=0.70,
-            form=_PERCENT,
+            ours=f"{by_size.min():.0%} to {by_size.max():.0%}, with a mean of {by_size.mean():.0%}",
+            test="55% to 70% in every year",
+            passed=bool(by_size.between(0.55, 0.70).all()),
             reason="The paper's range, and five points for our different data.",
         ),
         Claim.holds(
@@ -254,7 +257,7 @@ def of_the_refits(crossed: Hindcast, sensitivity: Sensitivity) -> list[Claim]:
             ours="; ".join(f"{name}: {effect:.1%}" for name, effect in weak.items()),
             test="Each mean change under 5%",
             passed=max(weak.values()) < 0.05,
-            reason="The paper's own bound.",
+            reason="The paper's own bound for SL50 and q. Of the mean it says “similarly”.",
         ),
         Claim.near(
             "The largest change in discards when RL50 moves by 10%",

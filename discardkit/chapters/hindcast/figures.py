@@ -1,5 +1,7 @@
 """The hind-cast's figures, under the numbers that Heath & Cook (2015) give them."""
 
+from collections.abc import Iterable
+
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -7,7 +9,8 @@ import pandas as pd
 from discardkit import charts
 from discardkit.charts.shapes import Chart
 from discardkit.charts.theme import BLUE, GREEN, GREY, ORANGE, RED
-from discardkit.hindcast.results import Hindcast, Reference, Sensitivity, summarise
+from discardkit.draws import intervals
+from discardkit.hindcast.results import Hindcast, Reference, Sensitivity
 from discardkit.hindcast.sea import DISCARD_ONLY
 from discardkit.ogive import retained
 
@@ -47,7 +50,7 @@ def fates(reference: Reference, species: str) -> Chart:
 
 def retention_lengths(reference: Reference) -> Chart:
     """Figure 2."""
-    table = summarise(reference.draws["RL50"])
+    table = intervals(reference.draws["RL50"])
     table["minimum_size"] = table["species"].map(reference.sea.mean_minimum_size)
     ends = np.array([0.8 * table["minimum_size"].min(), 1.1 * table["minimum_size"].max()])
     across = alt.X("minimum_size:Q", title="Minimum size (cm)", scale=alt.Scale(zero=False))
@@ -64,15 +67,24 @@ def retention_lengths(reference: Reference) -> Chart:
     )
 
 
-def _labelled_intervals(table: pd.DataFrame, x: alt.X, y: alt.Y, **look: object) -> list[Chart]:
+def _labelled_intervals(
+    table: pd.DataFrame, x: alt.X, y: alt.Y, left: Iterable[str] = (), **look: object
+) -> list[Chart]:
+    """Each species is named to the right of its point, unless it is among `left`."""
     tips = [
         alt.Tooltip(name, format=".3~r") if table[name].dtype == float else name for name in table
     ]
     base = alt.Chart(table).encode(x, tooltip=tips)
+    on_left = alt.FieldOneOfPredicate(field="species", oneOf=list(left))
     return [
         base.mark_rule(opacity=0.45).encode(y="lower:Q", y2="upper:Q", color=look["color"]),
         base.mark_point(filled=True, size=55, opacity=1).encode(y, **look),
-        base.mark_text(align="left", dx=6, fontSize=10).encode(y, text="species:N"),
+        *(
+            base.transform_filter(rows)
+            .mark_text(align=align, dx=dx, fontSize=10)
+            .encode(y, text="species:N")
+            for rows, align, dx in ((on_left, "right", -6), (~on_left, "left", 6))
+        ),
     ]
 
 
@@ -107,7 +119,7 @@ def bulk_against_ages(result: Hindcast, ages: pd.DataFrame | None) -> list[Chart
 
 def catch_ratios(reference: Reference) -> Chart:
     """The paper's S4 Figure, for the reference species."""
-    table = summarise(np.exp(reference.draws["log_Q"]) / reference.sea.index_scale)
+    table = intervals(np.exp(reference.draws["log_Q"]) / reference.sea.index_scale)
     return charts.ribbon(table, "Q (tonnes per unit of index)", by="species", log=True)
 
 
@@ -193,9 +205,14 @@ def rates_compared(comparison: pd.DataFrame) -> Chart:
     shape = alt.Shape("match:N", title=None, scale=alt.Scale(domain=kinds))
     equal = alt.Chart(pd.DataFrame({"observed": [0, 1], "median": [0, 1]}))
     shown = comparison[["species", "match", "observed", "median", "lower", "upper"]]
+    x, y = (np.sqrt(shown[name].to_numpy()) for name in ("observed", "median"))
+    to_right, above = x - x[:, None], y - y[:, None]
+    crowded = ((to_right > 0) & (to_right < 0.15) & (np.abs(above) < 0.03)).any(axis=1)
     return alt.layer(
         equal.mark_line(color=GREY, strokeWidth=1).encode(across, up),
-        *_labelled_intervals(shown, across, up, color=colour, shape=shape),
+        *_labelled_intervals(
+            shown, across, up, shown["species"][crowded], color=colour, shape=shape
+        ),
     ).properties(height=440)
 
 
@@ -204,7 +221,7 @@ def _titled(panels: dict[str, Chart]) -> list[Chart]:
 
 
 def _stacked(series: dict[str, object]) -> pd.DataFrame:
-    return pd.concat(summarise(draws).assign(series=name) for name, draws in series.items())
+    return pd.concat(intervals(draws).assign(series=name) for name, draws in series.items())
 
 
 def totals(result: Hindcast) -> list[Chart]:
@@ -230,12 +247,12 @@ def totals(result: Hindcast) -> list[Chart]:
     )
     thousands = total[["catch", "landings", "discards", "size_discards"]] / 1000
     catch = _stacked({"Catch": thousands["catch"], "Landings": thousands["landings"]})
-    discards = charts.ribbon(summarise(thousands["discards"]), "Thousand tonnes")
+    discards = charts.ribbon(intervals(thousands["discards"]), "Thousand tonnes")
     return _titled(
         {
-            "a. Share of the catch discarded": charts.ribbon(summarise(total["rate"]), "Share"),
+            "a. Share of the catch discarded": charts.ribbon(intervals(total["rate"]), "Share"),
             "b. Catch and landings": charts.ribbon(catch, "Thousand tonnes", by="series"),
-            "c. Discards": discards + _line(summarise(thousands["size_discards"])),
+            "c. Discards": discards + _line(intervals(thousands["size_discards"])),
             "d. What is discarded": composition,
         }
     )

@@ -4,9 +4,10 @@ import pandas as pd
 
 from discardkit.chapters.hindcast import claims, tables
 from discardkit.datasets.hindcast import is_made_up
+from discardkit.draws import DRAWS, intervals
 from discardkit.hindcast import skill
-from discardkit.hindcast.equations import DRAWS, retention_ratio
-from discardkit.hindcast.results import Hindcast, Reference, Sensitivity, summarise
+from discardkit.hindcast.equations import retention_ratio
+from discardkit.hindcast.results import Hindcast, Reference, Sensitivity
 from discardkit.hindcast.sea import DISCARD_ONLY, Sea
 from discardkit.publish.page import Page
 from discardkit.years import year_spans
@@ -46,13 +47,15 @@ def data(page: Page, sea: Sea, is_paper: bool) -> None:
         formats={"Mean landings (t)": "{:,.0f}"},
         source=" (the paper's Tables 3 and 4)" if is_paper else "",
     )
-    if sea.notes:
+    if is_paper:
+        page.notes(sea.notes, fold=f"What was done to the data ({len(sea.notes)} notes)")
+    elif sea.notes:
         page.say("**What was done to the data**")
         page.notes(sea.notes)
 
 
 def lent(page: Page, reference: Reference) -> None:
-    h = summarise(retention_ratio(reference.sea, reference.draws)).iloc[0]
+    h = intervals(retention_ratio(reference.sea, reference.draws)).iloc[0]
     page.say(
         "The reference species lend three things besides their catch ratios. Half of the fish are "
         "kept at **h = {b.h:.3f}** of the minimum size (95% interval {h.lower:.2f} to "
@@ -79,7 +82,7 @@ def finding(page: Page, result: Hindcast, is_paper: bool) -> None:
     early, late = (
         (claims.EIGHTIES, claims.NOUGHTIES) if is_paper else (sea.years[:third], sea.years[-third:])
     )
-    before, after = (summarise(result.over(years)["discards"]).iloc[0] for years in (early, late))
+    before, after = (intervals(result.over(years)["discards"]).iloc[0] for years in (early, late))
     page.finding(
         "Discards came to **{before} tonnes** a year in {early} (95% interval {before_ends}) and "
         "**{after} tonnes** in {late} ({after_ends}). That is **{rates[0]:.0%}** and "
@@ -222,12 +225,13 @@ def differences(page: Page, result: Hindcast, ages: pd.DataFrame) -> None:
     page.say(
         "**What lies behind the differences.** Nothing was adjusted to match the paper.\n\n"
         "- *The share discarded in the 1980s.* We have only {years}. In those years ICES's own "
-        "figures for the reference species give {ices:.0%}, before any modelling. Leaving out the "
+        "figures for the reference species give {ices:.0%}, without our model. Leaving out the "
         "two mixed groups, whose members we had to choose, brings the total to {named:.0%}.\n"
         "- *Species without a quota.* Without those two groups, their peak rate in the 2000s is "
         "{peak:.0%}.\n"
         "- *The fit to the reference species.* The bulk share is free each year, so the model can "
-        "follow the discards closely. We have not found why the paper's fit was looser.\n"
+        "follow the discards closely. Our measure is r². The paper's must be another, since its "
+        "two averages put sole below zero, and it may count a constant error against the fit.\n"
         "- *Bulk discarding.* Of the {outside} values from ages that lie outside the band, {above} "
         "are above it, and {most[1]} are for {most[0]}. An age class that averages just above the "
         "minimum size still holds many undersized fish, which that check counts as bulk.\n"

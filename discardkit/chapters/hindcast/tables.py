@@ -3,9 +3,10 @@
 import pandas as pd
 import xarray as xr
 
+from discardkit.draws import intervals
 from discardkit.hindcast import skill
 from discardkit.hindcast.equations import retention_ratio
-from discardkit.hindcast.results import QUANTITIES, Hindcast, Reference, summarise
+from discardkit.hindcast.results import QUANTITIES, Hindcast, Reference
 from discardkit.hindcast.sea import DISCARD_ONLY, Sea
 from discardkit.years import year_spans
 
@@ -50,7 +51,7 @@ def parameters(reference: Reference) -> pd.DataFrame:
         draws[f"{name}_sd"] = draws[f"{name}_precision"] ** -0.5
     names = ["h", "pooled_SL50", "SL50", "SI", "RL50", "RI"]
     names += [name for name in draws.data_vars if name.endswith("_sd")]
-    table = pd.concat(summarise(draws[name]).assign(parameter=name) for name in names)
+    table = pd.concat(intervals(draws[name]).assign(parameter=name) for name in names)
     return table[["parameter", "species", "median", "lower", "upper"]]
 
 
@@ -112,7 +113,7 @@ def series(result: Hindcast) -> pd.DataFrame:
 
 def totals(result: Hindcast) -> pd.DataFrame:
     """Every sum over species, by year."""
-    tables = {name: summarise(draws) for name, draws in result.total().items()}
+    tables = {name: intervals(draws) for name, draws in result.total().items()}
     return pd.concat(tables, names=["quantity"]).reset_index("quantity")
 
 
