@@ -73,14 +73,15 @@ def _sorting(run: StockRun, code: str) -> Iterator[Claim]:
     )
     if code in (COD, COD_6A):
         early, late = run.early_and_late("L50")
-        yield Claim.between(
+        climb, after = np.diff([l50[2005], l50[2010], late]) / (late - early)
+        yield Claim.holds(
             f"{run.name}: L50 climbs from 2006 and levels off after 2010",
             where,
-            paper="most of the rise",
-            ours=(l50[2010] - l50[2005]) / (late - early),
-            low=0.5,
-            reason="The rise from 2005 to 2010 as a share of the whole; most means over half.",
-            form=_SHARE,
+            paper="a rise, then a plateau",
+            ours=f"{climb:.0%} of the whole rise in 2005 to 2010, and {after:+.0%} after",
+            test="Over 50% in those years, and within ± 25% after",
+            passed=climb > 0.5 and abs(after) <= 0.25,
+            reason="The paper gives no number. This is our reading of its words.",
         )
     if code in (COD, COD_6A, SOLE, SAITHE):
         step, reason = paper.SR_CHANGE
@@ -155,7 +156,7 @@ def _observed(run: StockRun, code: str) -> Iterator[Claim]:
             ours=f"{shares.min():.0%} to {shares.max():.0%}",
             test="± 5% at each end",
             passed=abs(shares.min() - 0.25) <= 0.05 and shares.max() >= 0.95,
-            reason="Round figures, read from a chart.",
+            reason="The paper gives round figures.",
         )
 
 
@@ -165,7 +166,7 @@ def of_simulation(scores: pd.DataFrame) -> list[Claim]:
         within, form = (0.02, "{:+.3f}") if row.quantity == "bulk" else (0.1, "{:+.1%}")
         found.append(
             Claim.between(
-                f"{row.quantity} shows little systematic bias",
+                f"There is little systematic bias in {row.quantity}",
                 "Results; Figure 2",
                 paper="little sign of bias",
                 ours=row.bias,

@@ -51,20 +51,25 @@ def _weight(claim: str, row: pd.Series) -> Claim:
     )
 
 
+def _ices_like(species: str) -> str:
+    """The basis that stands for the ICES assessment, whose whiting already had sampled discards."""
+    return SAMPLED if species == "whiting" else LANDINGS_ONLY
+
+
 def series(run: Path, species: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Revised and ICES-like results up to 1989. ICES's whiting already had sampled discards."""
+    """Revised and ICES-like results up to 1989."""
     summary = read_result(run, "summary")
     wide = summary[summary.year <= LAST_YEAR].pivot(
         index="year", columns=["basis", "quantity"], values="value"
     )
-    return wide[PREDICTED], wide[SAMPLED if species == "whiting" else LANDINGS_ONLY]
+    return wide[PREDICTED], wide[_ices_like(species)]
 
 
 def _f_ratio(run: Path, species: str) -> pd.Series:
     """Mean F at age in 1987-1989, revised over ICES-like."""
     cells = read_result(run, "population")
     f = cells[cells.year.between(LAST_YEAR - 2, LAST_YEAR)].groupby(["basis", "age"]).f.mean()
-    return f[PREDICTED] / f[SAMPLED if species == "whiting" else LANDINGS_ONLY]
+    return f[PREDICTED] / f[_ices_like(species)]
 
 
 def _times(ratios: pd.Series, prefix: str = "") -> str:
@@ -128,7 +133,14 @@ def _of_trends(runs: Mapping[str, Path]) -> Iterator[Claim]:
 def _of_f_at_age(runs: Mapping[str, Path]) -> Iterator[Claim]:
     sole, plaice, whiting = (_f_ratio(runs[s], s) for s in ("sole", "plaice", "whiting"))
     cases = [
-        ("Sole", 1, sole.loc[2:4], "Higher at ages 2 to 4", "Each above × 1", sole.loc[2:4] > 1),
+        (
+            "Sole",
+            1,
+            sole.loc[2:4],
+            "Slightly higher at ages 2 to 4",
+            "Each × 1.00 to 1.15",
+            sole.loc[2:4].between(1, 1.15),
+        ),
         (
             "Plaice",
             2,
@@ -141,9 +153,9 @@ def _of_f_at_age(runs: Mapping[str, Path]) -> Iterator[Claim]:
             "Whiting",
             3,
             whiting.loc[1:2],
-            "Higher at age 1, a little lower at age 2",
-            "Age 1 above × 1, age 2 below",
-            [whiting[1] > 1, whiting[2] < 1],
+            "Higher at age 1, slightly lower at age 2",
+            "Age 1 above × 1, age 2 × 0.85 to 1",
+            [whiting[1] > 1, 0.85 <= whiting[2] < 1],
         ),
     ]
     for name, figure, ratios, words, test, passed in cases:
@@ -154,23 +166,27 @@ def _of_f_at_age(runs: Mapping[str, Path]) -> Iterator[Claim]:
             ours=_times(ratios, "age "),
             test=test,
             passed=all(passed),
-            reason="The paper gives a direction and no number.",
+            reason="The paper gives no number. We read 'slightly' as up to 15%, 'much' as more.",
         )
 
 
 def _of_yield(runs: Mapping[str, Path]) -> Iterator[Claim]:
     points = {species: read_result(run, "reference_points") for species, run in runs.items()}
     for species, (figure, words, low, high) in _FMAX.items():
-        level = points[species].set_index(["basis", "point"]).level.get((PREDICTED, "Fmax"))
-        yield Claim.holds(
-            f"{species.capitalize()}: Fmax with discards, as a share of the fishing in 1989",
-            f"Figure {figure}",
-            paper=words,
-            ours=fmax_in_words(points[species], PREDICTED),
-            test=f"{low:.0%} to {high:.0%}",
-            passed=level is not None and low <= level <= high,
-            reason="The paper's own range; for sole, one as wide.",
-        )
+        bases = {PREDICTED: "with discards"}
+        if species != "plaice":  # For these two, the paper gives one figure for both assessments.
+            bases[_ices_like(species)] = "without predicted discards"
+        for basis, label in bases.items():
+            level = points[species].set_index(["basis", "point"]).level.get((basis, "Fmax"))
+            yield Claim.holds(
+                f"{species.capitalize()}: Fmax {label}, as a share of the fishing in 1989",
+                f"Figure {figure}",
+                paper=words,
+                ours=fmax_in_words(points[species], basis),
+                test=f"{low:.0%} to {high:.0%}",
+                passed=level is not None and low <= level <= high,
+                reason="The paper's own range; for sole, one as wide.",
+            )
     landings = points["plaice"].pivot(index="basis", columns="point", values="landings")
     gain = landings["Fmax"] / landings["current"] - 1
     yield Claim.holds(
