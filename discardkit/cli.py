@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from discardkit import __version__, commands
+from discardkit import __version__, commands, start_up
 from discardkit.errors import DataError, InputError, RunError
 from discardkit.intake import NOTEBOOKS
 
@@ -17,6 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A Windows code page may lack a stock's letters.
             stream.reconfigure(errors="backslashreplace")
+    start_up.shorten()
     parser = _parser()
     options, unknown = parser.parse_known_args(arguments)
     if unknown:

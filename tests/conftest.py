@@ -8,7 +8,9 @@ import pytest
 from hypothesis import settings
 
 import stan_free_models  # noqa: F401  (sets PyTensor's flags before any test imports PyMC)
+from discardkit import start_up
 
+start_up.shorten()
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Tests never download: without a mirror, every address leads to a closed port on this machine.
 os.environ["DISCARDKIT_HOST"] = "http://127.0.0.1:9"

@@ -81,7 +81,10 @@ def _computed(
 
 
 def _jupyter_book(source: Path) -> None:
-    program = "from jupyter_book.cli.main import main; main()"
+    program = (
+        "from discardkit import start_up; start_up.shorten(); "
+        "from jupyter_book.cli.main import main; main()"
+    )
     result = subprocess.run(
         [sys.executable, "-c", program, "build", ".", "--warningiserror", "--keep-going", "-q"],
         cwd=source,

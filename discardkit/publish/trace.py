@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from discardkit import ledger
+from discardkit import ledger, start_up
 from discardkit.publish.origin import HOME, LIBRARY, digest
 from discardkit.publish.protocol import BRIEF, FOLDER_VARIABLE, TRACE
 
@@ -63,6 +63,7 @@ class _Trace:
 
 
 def load_ipython_extension(shell: Any) -> None:
+    start_up.shorten()
     trace = _Trace(Path(os.environ[FOLDER_VARIABLE]))
     sys.addaudithook(trace.hear)
     shell.events.register("post_run_cell", trace.write)
