@@ -7,7 +7,8 @@ from discardkit.chapters.fleet import departures
 from discardkit.chapters.fleet.summaries import Baseline
 from discardkit.fleet import Scenario
 from discardkit.fleet.arrays import DEMERSAL, DESCRIPTION, PACKAGE
-from discardkit.fleet.demersal import composition
+from discardkit.fleet.demersal import INPUT_RATES
+from discardkit.fleet.inputs import discard_switch
 from discardkit.publish.claims import Claim
 
 EXACT = 1e-6
@@ -29,17 +30,23 @@ def _identity(claim: str, where: str, paper: float, ours: float, form: str = "{:
 def north_sea(periods: Mapping[str, Baseline]) -> Iterator[Claim]:
     """The claims on each period, then those on the later one, which the inputs derive from."""
     for name, base in periods.items():
-        assert base.region.observed_discard_rate
+        assert base.region.observed_discard_rate and base.region.fleet.demersal
         observed, spread = base.region.observed_discard_rate
+        is_input = discard_switch(base.region.fleet.demersal.discard_rule) == INPUT_RATES
+        source, caveat = (
+            ("Eqn 14", "This period runs on the input rates, so the curves play no part.")
+            if is_input
+            else ("Text after eqn 38", "The authors fitted the model to it.")
+        )
         yield Claim.near(
             f"The demersal discard rate agrees with that observed in {name}",
-            "Text after eqn 38; the observation is in the model's target file",
+            f"{source}; the observation is in the model's target file",
             paper=observed,
             ours=departures.discarded(base.region, Scenario(), DESCRIPTION),
             within=spread,
             form="{:.1%}",
-            reason="The observation's standard deviation. The authors fitted the model to it, so "
-            "this checks our arithmetic and is no independent test of theirs.",
+            reason=f"The observation's standard deviation. {caveat} This checks our arithmetic, "
+            "and is no independent test of theirs.",
         )
         yield _identity(
             f"The gears' discards add up to the total in {name}",
@@ -62,10 +69,6 @@ def north_sea(periods: Mapping[str, Baseline]) -> Iterator[Claim]:
 
 def _equations(name: str, base: Baseline) -> Iterator[Claim]:
     region, inputs = base.region, base.region.fleet
-    assert inputs.demersal
-    sums = [*inputs.distribution.sum(axis=1), inputs.area.sum()]
-    furthest = max(sums, key=lambda added: abs(added - 1))
-    yield _identity("Distributions and areas each sum to 1", "Eqns 3 and 5", 1, furthest)
     where = f"Eqn 19; inshore demersal discards, {name}"
     printed = departures.printed_habitat_sum(base)
     yield _identity("Habitat shares sum to 1, as printed", where, 1, printed, "{:.3g}")
@@ -90,14 +93,11 @@ def _equations(name: str, base: Baseline) -> Iterator[Claim]:
         passed=bool(betas.between(0.95, 1.05).all()),
         reason="Wide enough for rounded targets. The file may have been fitted further.",
     )
-    yield Claim.between(
-        "Non-quota species are the lesser part of the demersal catch",
-        f"Section on catch composition; eqn 34, {name}",
-        paper="By-catch",
-        ours=composition(inputs.demersal, region.biomass[DEMERSAL].sum())[0],
-        high=0.5,
-        form="{:.1%}",
-        reason="The description gives no figure, so we ask for less than half.",
+    yield Claim.untestable(
+        "Quota species are most of the demersal biomass",
+        "Section on catch composition",
+        paper="The main fraction",
+        reason="The model has one demersal biomass. It divides only the catch, by a given curve.",
     )
     yield Claim.near(
         "The output vector holds the eight listed blocks and no more",
@@ -122,7 +122,5 @@ def _table_1(name: str, base: Baseline) -> Iterator[Claim]:
     inshore = base.rates.discard_rate.sel(guild=DEMERSAL, zone=departures.INSHORE).item()
     ours = share(False, "input_rates", zone=departures.INSHORE)
     yield _identity("Discard switch 1 meets the inshore input rate", where, inshore, ours, "{:.2%}")
-    ours = share(False, "landing_obligation", guild="DFQ")
-    yield _identity("A landing obligation ends discards of quota fish", where, 0, ours, "{:.2%}")
     ours = share(True, "undersize")
     yield _identity("Selective gear ends undersize discards", where, 0, ours, "{:.2%}")

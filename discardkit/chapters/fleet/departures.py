@@ -121,8 +121,9 @@ def misprints(base: Baseline) -> list[Entry]:
         ),
         (
             "Eqn 19",
-            "As printed, the habitat shares do not sum to 1. We divide by the summed discards, "
-            "within the zone, and share out offal in the same way.",
+            "As printed, the habitat shares do not sum to 1. Within each zone, we rescale each "
+            "gear's distribution to sum to 1, and divide by the summed discards. We share out "
+            "offal in the same way.",
             "Printed sum, inshore demersal",
             f"{printed_habitat_sum(base):.2g}",
         ),
@@ -164,6 +165,13 @@ def misprints(base: Baseline) -> list[Entry]:
             "background, prints the parameters of eqn 34.",
             "Quota fish undersize: ours, and with the constant as φ",
             f"{small:.1%}, {inverted:.1%}",
+        ),
+        (
+            "Table 1",
+            "Three rows cut the harvest ratio by the lesser undersize share. The last row says "
+            "only that the cut is proportional to the two. We take the lesser there too.",
+            "Cut for selective gear",
+            f"{min(composition(inputs.demersal, biomass)[1:]):.1%}",
         ),
         (
             "Not stated",
