@@ -39,6 +39,9 @@ def set_up() -> None:
     install = (PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON)
     call(*install, "--compile-bytecode", "--requirement", LOCK)
     call(*install, "--no-deps", "--editable", ROOT)
+    # On Windows, Python 3.11 reads this in the local code page, and would lose C:\Users\Søren.
+    for pointer in VENV.glob("Lib/site-packages/*discardkit.pth"):
+        pointer.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n")
     stamp.write_text(digest)
 
 

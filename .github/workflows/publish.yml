@@ -50,7 +50,6 @@ jobs:
       - name: Keep the edition
         working-directory: ${{ runner.temp }}/site
         run: |
-          echo '* -text' > .gitattributes  # A changed line ending would break a checksum.
           rm -f .lock
           git add --all --force
           git -c user.name="github-actions[bot]" \

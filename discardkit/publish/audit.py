@@ -57,7 +57,8 @@ def check_files(folder: Path, prefix: str, audit: Audit) -> dict[str, Any] | Non
     if not _is_sound(manifest):
         audit.gaps.append(f"the files that {prefix}{folders.MANIFEST} lists, as it is damaged")
         return None
-    listed, present = manifest["outputs"], set(folders.files_in(folder)) - {folders.MANIFEST}
+    listed = {name: sha for name, sha in manifest["outputs"].items() if not folders.is_litter(name)}
+    present = set(folders.files_in(folder)) - {folders.MANIFEST}
     for name in sorted(present | set(listed)):
         if name not in present:
             audit.faults.append(f"missing: {prefix}{name}")

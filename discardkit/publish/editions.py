@@ -167,6 +167,8 @@ def _refresh(site: Path, listed: list[dict[str, Any]]) -> None:
     index = {"format": FORMAT, "latest": latest, "editions": entries[::-1]}
     pages = {str(version): _pages(manifest) for version, manifest in found.items()}
     _put(site, ".nojekyll", "")  # Or GitHub Pages would leave out _static.
+    if not (site / ".gitattributes").exists():
+        _put(site, ".gitattributes", "* -text\n")  # A changed line ending would break a checksum.
     _put(site, SCRIPT, edition_pages.script(index | {"pages": pages}))
     _put(site, "editions.html", edition_pages.list_page(index))
     _put(site, "index.html", edition_pages.front_page())

@@ -17,16 +17,21 @@ from discardkit.publish.origin import digest, digest_of
 FORMAT = 1
 MANIFEST = "manifest.json"
 
-_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".ipynb_checkpoints"}
+_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini", ".ipynb_checkpoints", "__MACOSX"}
 
 
 class NewerFormatError(InputError):
     """The folder is sound, as far as anyone knows, but this release cannot read it."""
 
 
+def is_litter(name: str) -> bool:
+    """Whether a system or an editor left it. A Mac puts ._x beside x on a memory stick."""
+    return any(part in _LITTER or part.startswith("._") for part in name.split("/"))
+
+
 def files_in(folder: Path) -> list[str]:
-    inside = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    return sorted(path.as_posix() for path in inside if not _LITTER.intersection(path.parts))
+    inside = (path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    return sorted(name for name in inside if not is_litter(name))
 
 
 def is_inside(name: str) -> bool:

@@ -7,6 +7,7 @@ import hashlib
 import json
 import os
 import subprocess
+import tempfile
 import tomllib
 from functools import cache
 from importlib import metadata
@@ -67,16 +68,19 @@ def _checkout(home: Path) -> dict[str, Any] | None:
     """Git is asked only of our own checkout, and never of one that holds the environment."""
 
     def git(*words: str) -> str:
-        return subprocess.run(
-            ["git", "--no-optional-locks", "--git-dir=.git", *words],
-            cwd=home,
-            env={name: text for name, text in os.environ.items() if not name.startswith("GIT_")},
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            check=True,
-            encoding="utf-8",
-            errors="replace",
-        ).stdout.strip()
+        # On Windows, a kernel that another thread starts could inherit a pipe, and hold it open.
+        with tempfile.TemporaryFile() as answer:
+            subprocess.run(
+                ["git", "--no-optional-locks", "--git-dir=.git", *words],
+                cwd=home,
+                env={name: text for name, text in os.environ.items() if name[:4] != "GIT_"},
+                stdin=subprocess.DEVNULL,
+                stdout=answer,
+                stderr=subprocess.DEVNULL,
+                check=True,
+            )
+            answer.seek(0)
+            return answer.read().decode(errors="replace").strip()
 
     try:
         project = tomllib.loads((home / "pyproject.toml").read_text("utf-8"))["project"]

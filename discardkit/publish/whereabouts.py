@@ -13,6 +13,7 @@ from discardkit.publish.audit import Audit
 from discardkit.publish.inputs import pinned
 from discardkit.publish.privacy import public
 from discardkit.publish.sources import code_digest
+from discardkit.readers.files import any_case
 
 Entry = dict[str, str]
 
@@ -79,7 +80,7 @@ class Search:
         path = PurePosixPath(entry.get("path", entry["name"]))
         is_sound = folders.is_inside(str(path))
         candidates = self._candidates(path, entry, is_alone) if is_sound else ()
-        found = next((file for file in candidates if origin.digest(file)), None)
+        found = next((file for file in map(any_case, candidates) if origin.digest(file)), None)
         if found is None:
             located.obstacle = "its own input files were not found. Name their folder with --inputs"
             if self.places:

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -212,3 +213,12 @@ def test_the_readme_shows_the_committed_record():
     assert set(books.runs_of(record)) == {page.name for page in pages if page.notebook}
     assert sum(map(len, contents(record).values())) < 1e6
     assert headline.PICTURE in readme and (ROOT / headline.PICTURE).exists()
+
+
+def test_a_site_survives_git_that_changes_line_endings(book, tmp_path):
+    site, clone = tmp_path / "site", tmp_path / "clone"
+    editions.add(book("0.2.0"), site)
+    git = ["git", "-c", "core.autocrlf=true", "-c", "user.name=a", "-c", "user.email=a@example.org"]
+    for words in (["init"], ["add", "."], ["commit", "-m", "Publish"], ["clone", ".", clone]):
+        subprocess.run([*git, *words], cwd=site, check=True, capture_output=True)
+    assert main(["verify", str(clone)]) == 0

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
@@ -135,7 +136,8 @@ def test_a_cluster_gives_local_results_whatever_fails(tiny, workers, monkeypatch
             kernel = psutil.Process(int(held[0].name))
             (worker,) = (p for p in started if p.pid in (up.pid for up in kernel.parents()))
             worker.kill()
-            kernel.kill()
+            with suppress(psutil.NoSuchProcess):  # On Windows, it may die with its worker.
+                kernel.kill()
         finally:
             (gate / "open").touch()
         assert status.result() == 2

@@ -3,6 +3,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -122,7 +123,8 @@ def test_a_killed_build_resumes_and_two_at_once_share_the_work(tiny, monkeypatch
             assert process.poll() is None
             time.sleep(0.05)
         for each in (process, *psutil.Process(process.pid).children(recursive=True)):
-            each.kill()
+            with suppress(psutil.NoSuchProcess):  # On Windows, a child may die with its parent.
+                each.kill()
     assert len(list(tiny.root.glob("html.unfinished-*"))) == 1
 
     computed, compute = [], runs.run_cells

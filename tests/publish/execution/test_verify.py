@@ -35,7 +35,8 @@ def reseal(folder, **changes):
 
 
 def test_an_untouched_copy_passes_in_another_folder(copy, verify):
-    (copy / ".DS_Store").touch()
+    for litter in (".DS_Store", "runs/tiny-cod/._report.html"):
+        (copy / litter).touch()
     for folder in (copy, copy / "runs/tiny-cod"):
         status, lines = verify(folder)
         assert (status, lines[-1]) == (0, "Passed.")
@@ -57,6 +58,14 @@ def test_each_changed_missing_or_added_file_is_named(copy, verify, edit):
         "changed: runs/tiny/results/total.csv",
     ]
     assert verify(copy / "runs/tiny-cod")[1][0] == "changed: manifest.json"
+
+
+def test_an_input_is_found_under_the_spelling_that_a_mac_allowed(built, copy, verify, tmp_path):
+    theirs = shutil.copytree(built.root / "stocks/cod", tmp_path / "theirs/cod")
+    (theirs / "catch.csv").rename(theirs / "CATCH.CSV")
+    named = ("--inputs", theirs, "--notebook", built.notebook)
+    status, lines = verify(copy / "runs/tiny-cod", *named, bare=True)
+    assert (status, lines[-1]) == (0, "Passed.")
 
 
 def test_a_swapped_input_fails_and_an_absent_one_is_no_pass(built, copy, verify, edit, monkeypatch):
