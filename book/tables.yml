@@ -2,13 +2,17 @@
 #   exact:     in a run that samples, the tables that use none of the sampler's draws
 #   simulated: tables made wholly of seeded random numbers, which change with seed and effort
 #   unpaired:  tables whose rows depend on the draws, so that two runs have no rows in common
+#   pinned:    words that name the rows computed at a fixed value which is itself sampled
 #   recorded:  what the reference record keeps, besides claims and convergence. List no table that
 #              echoes observations, another body's estimates or a model's inputs
 #   omitted:   columns of those tables that do, besides `observed`
 ald:
   exact: [catch, reference, stock]
   unpaired: [self_test, yield_curves]
+  pinned: &at_a_target [option F, at F, after F]  # FMSY, F0.1 or Fmax
   recorded: [summary, parameters, reference_points, modes]
+ald-compared:
+  pinned: *at_a_target
 ald-simulation:
   recorded: [scores]
 bootstrap:

@@ -30,6 +30,7 @@ class _Setting:
     reseeded: bool  # Its seeded random numbers are not the same ones.
     simulated: bool  # It holds nothing but such numbers.
     excuse: str  # Why nothing but equality can be judged, if so.
+    pinned: list[str]  # Words in the names of rows that take another sampled value as given.
 
     @property
     def is_random(self) -> bool:
@@ -47,7 +48,7 @@ def compare(old_run: Path, new_run: Path) -> pd.DataFrame:
         after = before  # It was repeated alone, on the same runs.
     sampled = bool(old.get("fits")) or not before.fits.empty
     changed = {name for name, value in _chance(old).items() if value != _chance(new)[name]}
-    rows = []
+    rows, pinned = [], tables.listed(old.get("notebook"), "pinned")
     for name in sorted(path.stem for path in (old_run / "results").glob("*.csv")):
         exact, simulated, unpaired = (
             name in tables.listed(old.get("notebook"), kind)
@@ -59,7 +60,8 @@ def compare(old_run: Path, new_run: Path) -> pd.DataFrame:
         fits = (before, after) if sampled and not exact else None
         if (new_run / "results" / f"{name}.csv").exists():
             both = read_result(old_run, name), read_result(new_run, name)
-            verdict, detail = _judge(*both, _Setting(fits, bool(changed), simulated, excuse))
+            setting = _Setting(fits, bool(changed), simulated, excuse, pinned)
+            verdict, detail = _judge(*both, setting)
         else:
             verdict, detail = DIFFERS, "The new run has no such table."
         rows.append((name, verdict, verdict == AGREES, verdict == DIFFERS, detail))
@@ -163,9 +165,11 @@ def _excess(
         behind = [each.behind(old) for each in setting.diagnostics]
         draws = np.column_stack([each["ess"] for each in behind])
         found = monte_carlo.excess(a[_QUANTILES].to_numpy(), b[_QUANTILES].to_numpy(), draws)
+        # A pinned row's interval leaves out the Monte Carlo error of the value that it was given.
+        unbounded = np.array([any(words in row for words in setting.pinned) for row in old.index])
         if "mode" not in old:  # The quantiles of a mixture leap when the modes' weights shift.
-            mixed = (behind[0]["modes"] | behind[1]["modes"]).to_numpy()
-            found[mixed[:, None] & (found > 1)] = np.nan
+            unbounded |= (behind[0]["modes"] | behind[1]["modes"]).to_numpy()
+        found[unbounded[:, None] & (found > 1)] = np.nan
         columns = _QUANTILES
         for name in columns:  # A value that has gone missing is no matter of chance.
             found[

@@ -94,6 +94,18 @@ def test_an_unconverged_quantity_is_not_judged_and_the_others_are(tmp_path):
     assert "Values not judged: 30" in row["detail"]
 
 
+def test_a_forecast_at_a_sampled_target_raises_no_alarm_and_the_other_options_do(tmp_path):
+    def forecast(name, seed, target, recent):
+        fbar = np.array([target, recent])
+        table = {"mode": "only", "option": ["F0.1", "Recent effort"], "median": fbar}
+        table |= {"lower": fbar * [1, 0.9], "upper": fbar * [1, 1.1]}
+        return run(tmp_path / name, fit(seed) | {"forecast": table}, "ald")
+
+    old = forecast("old", 1, 0.1200, 0.500)
+    assert verdicts(old, forecast("again", 2, 0.1209, 0.502))["forecast"] == "agrees in part"
+    assert verdicts(old, forecast("moved", 2, 0.1209, 0.550))["forecast"] == "differs"
+
+
 def test_a_page_that_summarises_other_runs_takes_their_diagnostics(tmp_path):
     def book(name, seed, shift=1.0):
         run(tmp_path / name / "all-one", fit(seed), facts={"title": "One"})
