@@ -167,6 +167,7 @@ def _excess(
         found = monte_carlo.excess(a[_QUANTILES].to_numpy(), b[_QUANTILES].to_numpy(), draws)
         # A pinned row's interval leaves out the Monte Carlo error of the value that it was given.
         unbounded = np.array([any(words in row for words in setting.pinned) for row in old.index])
+        unbounded |= _equal(a["lower"], a["upper"]) & _equal(b["lower"], b["upper"])  # A plug-in.
         if "mode" not in old:  # The quantiles of a mixture leap when the modes' weights shift.
             unbounded |= (behind[0]["modes"] | behind[1]["modes"]).to_numpy()
         found[unbounded[:, None] & (found > 1)] = np.nan

@@ -98,12 +98,23 @@ def test_a_forecast_at_a_sampled_target_raises_no_alarm_and_the_other_options_do
     def forecast(name, seed, target, recent):
         fbar = np.array([target, recent])
         table = {"mode": "only", "option": ["F0.1", "Recent effort"], "median": fbar}
-        table |= {"lower": fbar * [1, 0.9], "upper": fbar * [1, 1.1]}
+        table |= {"lower": fbar * [0.999, 0.9], "upper": fbar * [1.001, 1.1]}
         return run(tmp_path / name, fit(seed) | {"forecast": table}, "ald")
 
     old = forecast("old", 1, 0.1200, 0.500)
     assert verdicts(old, forecast("again", 2, 0.1209, 0.502))["forecast"] == "agrees in part"
     assert verdicts(old, forecast("moved", 2, 0.1209, 0.550))["forecast"] == "differs"
+
+
+def test_a_plugged_in_mean_raises_no_alarm_and_an_interval_that_collapses_does(tmp_path):
+    def with_first(name, seed, value):
+        results = fit(seed)
+        results["summary"].loc[0, ["median", "lower", "upper"]] = value
+        return run(tmp_path / name, results)
+
+    old, whole = with_first("old", 1, 50.1), run(tmp_path / "whole", fit(2))
+    assert verdicts(old, with_first("again", 2, 50.2))["summary"] == "agrees in part"
+    assert verdicts(whole, old)["summary"] == "differs"
 
 
 def test_a_page_that_summarises_other_runs_takes_their_diagnostics(tmp_path):
