@@ -67,13 +67,15 @@ def revision(home: Path = HOME) -> dict[str, Any]:
 def _checkout(home: Path) -> dict[str, Any] | None:
     """Git is asked only of our own checkout, and never of one that holds the environment."""
 
+    plain = {name: text for name, text in os.environ.items() if not name.startswith("GIT_")}
+
     def git(*words: str) -> str:
         # On Windows, a kernel that another thread starts could inherit a pipe, and hold it open.
         with tempfile.TemporaryFile() as answer:
             subprocess.run(
                 ["git", "--no-optional-locks", "--git-dir=.git", *words],
                 cwd=home,
-                env={name: text for name, text in os.environ.items() if name[:4] != "GIT_"},
+                env=plain,
                 stdin=subprocess.DEVNULL,
                 stdout=answer,
                 stderr=subprocess.DEVNULL,
